@@ -1,0 +1,1 @@
+"""Planning, in local metres. No files, no QGIS, no network."""

@@ -1,0 +1,144 @@
+"""The safety rules, and the figures that a report may claim."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ..model import Array, Geometry, Leg, Solution, Vehicle
+from .flight import Flight, fly
+from .separation import Approach, closest_approach
+
+ROUNDING_M = 0.01
+ROUNDING_S = 0.05
+LAUNCH_REACH_M = 25.0
+ARC_STEP = np.radians(15.5)  # the largest kink that may stand for part of an arc
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    faults: tuple[str, ...]  # broken safety rules; a plan with any must not be flown
+    coverage_pct: float
+    uncovered: Geometry
+    no_fly_m: float  # the distance flown inside a zone or its clearance
+    nearest_zone_m: float | None
+    closest: Approach | None
+
+
+def audit(solution: Solution) -> Audit:
+    fleet = {vehicle.name: vehicle for vehicle in solution.fleet}
+    zones = _Zones(solution.site.no_fly, solution.options.clearance_m)
+    faults, flights, inside_m, nearest_m = [], [], 0.0, np.inf
+    landed_s: dict[str, float] = {}
+    for (name, number), legs in sorted(solution.sorties().items()):
+        vehicle = fleet[name]
+        flights.append(fly(vehicle, legs))
+        found = [*_broken_path(solution, vehicle, legs), *_broken_time(vehicle, legs, flights[-1])]
+        distance_m, metres = zones.measure(np.concatenate([leg.points for leg in legs]))
+        if distance_m == 0 or distance_m < zones.clearance_m - ROUNDING_M:
+            found.append(f"flies {metres:.1f} m inside a no-fly zone or its clearance")
+        if legs[0].start_s < landed_s.get(name, -np.inf) + vehicle.turnaround_s - ROUNDING_S:
+            found.append("starts before the turnaround from the last sortie is over")
+        landed_s[name] = legs[-1].end_s
+        inside_m, nearest_m = inside_m + metres, min(nearest_m, distance_m)
+        faults += [f"'{name}', sortie {number}, {fault}" for fault in found]
+    closest = closest_approach(flights)
+    if closest and closest.distance_m < solution.options.separation_m - ROUNDING_M:
+        one, other = closest.vehicles
+        faults.append(
+            f"'{one}' and '{other}' come within {closest.distance_m:.1f} m of each other at "
+            f"{closest.time_s:.0f} s, under the separation of {solution.options.separation_m:g} m"
+        )
+    uncovered = _uncovered(solution, fleet)
+    coverage_pct = 100 * (1 - uncovered.area / solution.site.target.area)
+    nearest = float(nearest_m) if np.isfinite(nearest_m) else None
+    return Audit(tuple(faults), coverage_pct, uncovered, inside_m, nearest, closest)
+
+
+class _Zones:
+    def __init__(self, no_fly: Geometry, clearance_m: float) -> None:
+        self.no_fly, self.clearance_m = no_fly, clearance_m
+        shapely.prepare(no_fly)
+        rings = shapely.get_rings(shapely.get_parts(no_fly))
+        self._rim = shapely.STRtree(
+            [edge for ring in rings for edge in _steps(np.array(ring.coords))]
+        )
+
+    def measure(self, points: Array) -> tuple[float, float]:
+        """A line's least distance from the zones, and its length within their clearance."""
+        if self.no_fly.is_empty:
+            return np.inf, 0.0
+        steps = _steps(points)
+        distances = self._rim.query_nearest(steps, return_distance=True, all_matches=False)[1]
+        distances[shapely.intersects(self.no_fly, steps)] = 0
+        near = steps[(distances == 0) | (distances < self.clearance_m - ROUNDING_M)]
+        if not len(near):
+            return float(distances.min()), 0.0
+        keep_out = self.no_fly.buffer(self.clearance_m, quad_segs=16)
+        return float(distances.min()), float(
+            shapely.length(shapely.intersection(near, keep_out)).sum()
+        )
+
+
+def _steps(points: Array) -> Array:
+    """A line's steps on the map. A climb on the spot is a point."""
+    ends = np.stack([points[:-1, :2], points[1:, :2]], axis=1)
+    moving = (ends[:, 0] != ends[:, 1]).any(axis=1)
+    return np.where(moving, shapely.linestrings(ends), shapely.points(ends[:, 0]))
+
+
+def _broken_path(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) -> Iterator[str]:
+    options, site = solution.options, solution.site
+    track = np.concatenate([leg.points for leg in legs])
+    if any(np.linalg.norm(a.points[-1] - b.points[0]) > ROUNDING_M for a, b in pairwise(legs)):
+        yield "has legs that do not join"
+    for x, y, height in track[[0, -1]]:
+        away_m = min(np.hypot(x - launch.x_m, y - launch.y_m) for launch in site.launches)
+        if away_m > LAUNCH_REACH_M or abs(height) > ROUNDING_M:
+            yield "does not start and end on the ground at a launch point"
+            break
+    if track[:, 2].max() > options.ceiling_m + ROUNDING_M:
+        yield f"climbs to {track[:, 2].max():g} m, above the ceiling of {options.ceiling_m:g} m"
+    sensing = [leg.points for leg in legs if leg.sensing]
+    if any(np.abs(points[:, 2] - vehicle.altitude_m).max() > ROUNDING_M for points in sensing):
+        yield "counts on sensing away from its survey altitude"
+    if options.stay_inside and sensing:
+        area = site.area.buffer(ROUNDING_M)
+        shapely.prepare(area)
+        if not shapely.covers(area, np.concatenate([_steps(points) for points in sensing])).all():
+            yield "leaves the area while surveying"
+    if vehicle.turn_radius_m and _turns_tighter(track, vehicle.turn_radius_m):
+        yield f"turns tighter than its radius of {vehicle.turn_radius_m:g} m"
+
+
+def _turns_tighter(track: Array, radius_m: float) -> bool:
+    """Whether a corner needs more of its two steps than they have, or is too sharp for an arc."""
+    moves = np.diff(track[:, 0] + 1j * track[:, 1])
+    moves = moves[np.abs(moves) > 1e-3]
+    turns = np.abs(np.angle(moves[1:] / moves[:-1]))
+    # Three points on a circle: the turn between two chords is half the angle that they span.
+    spans = np.arcsin(np.minimum(np.abs(moves) / (2 * radius_m), 1))
+    return bool((turns > np.minimum(1.01 * (spans[:-1] + spans[1:]) + 1e-4, ARC_STEP)).any())
+
+
+def _broken_time(vehicle: Vehicle, legs: Sequence[Leg], flight: Flight) -> Iterator[str]:
+    claimed_s = legs[-1].end_s - legs[0].start_s
+    if (seconds := max(claimed_s, flight.needed_s)) > vehicle.endurance_s + ROUNDING_S:
+        yield f"takes {seconds:.0f} s, more than its endurance of {vehicle.endurance_s:.0f} s"
+    if claimed_s < 0.999 * flight.needed_s - ROUNDING_S:
+        yield f"is timed at {claimed_s:.0f} s but needs {flight.needed_s:.0f} s"
+    if any(abs(a.end_s - b.start_s) > ROUNDING_S for a, b in pairwise(legs)):
+        yield "has legs whose times do not join"
+
+
+def _uncovered(solution: Solution, fleet: dict[str, Vehicle]) -> Geometry:
+    legs = [leg for leg in solution.legs if leg.sensing]
+    lines = [shapely.LineString(leg.points[:, :2]) for leg in legs]
+    seen = shapely.buffer(lines, [fleet[leg.vehicle].swath_m / 2 for leg in legs], quad_segs=12)
+    gaps = shapely.get_parts(
+        solution.site.target.difference(shapely.union_all([shapely.Polygon(), *seen]))
+    )
+    # Lanes that just touch leave hairlines of rounding between them.
+    return shapely.MultiPolygon([gap for gap in gaps if gap.area > 1e-3 * gap.length > 0])

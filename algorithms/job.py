@@ -1,0 +1,167 @@
+"""A site and a fleet made ready for planning: free space, pads, levels and reach."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .errors import InputError
+from .geometry import grow, polygonal, polygons_of
+from .launches import assign_launches, lay_pads, prepare_launches
+from .levels import transit_altitudes
+from .model import ACCELERATION_MPS2, Array, Geometry, Launch, Options, Site, Vehicle
+from .motion import round_trip_s
+from .space.free_space import MARGIN_M, free_space, surroundings
+from .space.router import Router, WaysFrom
+from .subdivision import cutting_lines, faces_of
+
+SHORE_DETAIL = 1 / 50  # of a swath: finer shore details are planned round, not into
+USEFUL_RANGE = 0.9  # of the battery's range; further out a sortie would do almost no work
+REACH_SQUARES = 80  # a side of the grid on which a battery's reach is mapped
+MOST_LANE_KM = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A vehicle with its place in the job."""
+
+    vehicle: Vehicle
+    launch: Launch
+    ways: WaysFrom  # from its pad
+    transit_m: float
+    space: Geometry  # where it may survey and can come back from
+    range_m: float
+
+    @property
+    def level_change_s(self) -> float:
+        """The time to go to its transit altitude and back."""
+        return round_trip_s(self.vehicle.altitude_m, self.transit_m)
+
+    @property
+    def vertical_s(self) -> float:
+        """The climbing and descending in a sortie."""
+        return round_trip_s(0, self.transit_m) + self.level_change_s
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    site: Site
+    options: Options
+    members: tuple[Member, ...]
+    router: Router  # through all free space
+    survey_router: Router  # the same, or only the area's part of it with --stay-inside
+    coverable: Geometry  # the part of the target that some vehicle can bring into its swath
+    deadline: float  # on time.monotonic()
+    warnings: tuple[str, ...]
+
+    @property
+    def out_of_time(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def hop(self, start: Array, end: Array) -> Array:
+        """The way between two places that one vehicle can reach."""
+        for router in (self.survey_router, self.router):
+            if (way := router.way(start, end)) is not None:
+                return way
+        raise ValueError("there is no way between two places of one route")
+
+
+def prepare_job(site: Site, fleet: Sequence[Vehicle], options: Options) -> Job:
+    deadline = time.monotonic() + (options.time_limit_s or math.inf)
+    _refuse_if_unplannable(site, fleet, options)
+    site, warnings = prepare_launches(site, options.clearance_m)
+    homes = assign_launches(fleet, site.launches)
+    detail_m = SHORE_DETAIL * min(vehicle.swath_m for vehicle in fleet)
+    box = surroundings(site.area, site.launches)
+    free = free_space(site.no_fly, box, site.launches, options.clearance_m, detail_m)
+    pads = lay_pads(homes, router := Router(free))
+    survey_router = router
+    if options.stay_inside:
+        survey_router = Router(free.intersection(grow(site.area, -MARGIN_M)))
+    levels, level_warnings = transit_altitudes(fleet, options.ceiling_m)
+    members = tuple(
+        _member(vehicle, launch, WaysFrom(router, pad), level, site, survey_router)
+        for vehicle, launch, pad, level in zip(fleet, homes, pads, levels, strict=True)
+    )
+    reaches = {(member.space.wkb, member.vehicle.swath_m / 2): member.space for member in members}
+    seen = shapely.union_all([space.buffer(radius) for (_, radius), space in reaches.items()])
+    coverable = polygonal(site.target.intersection(seen))
+    return Job(
+        site, options, members, router, survey_router, coverable, deadline,
+        (*warnings, *level_warnings),
+    )  # fmt: skip
+
+
+def _refuse_if_unplannable(site: Site, fleet: Sequence[Vehicle], options: Options) -> None:
+    if site.target.area < 1:
+        raise InputError(
+            "Nothing is left to cover: the area is empty or lies wholly in no-fly zones. Check "
+            "which features are the area, and which side --cover picks."
+        )
+    for vehicle in fleet:
+        if vehicle.type != "multirotor" or vehicle.turn_radius_m:
+            raise InputError(
+                f"Vehicle '{vehicle.name}' cannot be planned: only multirotors without a turn "
+                "radius are supported. Take it out of the fleet."
+            )
+        if vehicle.altitude_m > options.ceiling_m:
+            raise InputError(
+                f"Vehicle '{vehicle.name}' surveys at {vehicle.altitude_m:g} m, above the ceiling "
+                f"of {options.ceiling_m:g} m. Lower its altitude_m, or raise --ceiling."
+            )
+    narrowest = min(fleet, key=lambda vehicle: vehicle.swath_m)
+    if (lanes_km := site.target.area / narrowest.swath_m / 1000) > MOST_LANE_KM:
+        raise InputError(
+            f"Covering {site.target.area / 1e6:,.1f} km² with the {narrowest.swath_m:g} m swath of "
+            f"'{narrowest.name}' takes {lanes_km:,.0f} km of flying; the limit is "
+            f"{MOST_LANE_KM:,} km. Check that swath_m is in metres, or plan the area in parts."
+        )
+
+
+def _member(
+    vehicle: Vehicle, launch: Launch, ways: WaysFrom, transit_m: float, site: Site, survey: Router
+) -> Member:
+    nearby = polygons_of(survey.space.intersection(grow(site.target.envelope, vehicle.swath_m)))
+    inner_points = shapely.get_coordinates(shapely.point_on_surface(nearby))
+    connected = np.isfinite(ways.lengths(inner_points))
+    space = shapely.MultiPolygon([part for part, ok in zip(nearby, connected, strict=True) if ok])
+    if not space.dwithin(site.target, 0.49 * vehicle.swath_m):
+        raise InputError(
+            f"No-fly zones and their clearance cut launch point '{launch.name}' off from the area. "
+            "Move the launch point, or lower --clearance."
+        )
+    vertical_s = round_trip_s(0, transit_m) + round_trip_s(transit_m, vehicle.altitude_m)
+    fixed_s = vertical_s + 3 * vehicle.speed_mps / ACCELERATION_MPS2
+    range_m = USEFUL_RANGE * (vehicle.endurance_s - fixed_s) * vehicle.speed_mps / 2
+    if math.isfinite(range_m):
+        near = polygonal(space.intersection(grow(site.target, 0.49 * vehicle.swath_m)))
+        nearest_m, in_range = _within_range(near, ways, range_m)
+        if not in_range.dwithin(site.target, 0.4 * vehicle.swath_m):
+            needed_s = fixed_s + 2 * nearest_m / vehicle.speed_mps / USEFUL_RANGE
+            raise InputError(
+                f"The battery of '{vehicle.name}' is too small: endurance_min is "
+                f"{vehicle.endurance_min:g}, but it needs more than {needed_s / 60:.1f} min to "
+                f"climb, reach the area from '{launch.name}' and return. Raise endurance_min, or "
+                "launch nearer."
+            )
+        if in_range.area < 0.999999 * near.area:
+            space = in_range
+    return Member(vehicle, launch, ways, transit_m, space, range_m)
+
+
+def _within_range(space: Geometry, ways: WaysFrom, range_m: float) -> tuple[float, Geometry]:
+    """The length of the way to `space`, and the part of it that is at most `range_m` away."""
+    pad = shapely.Point(ways.source)
+    rim = shapely.get_coordinates(shapely.segmentize(space, space.length / 2000))
+    nearest_m = 0.0 if space.intersects(pad) else float(ways.lengths(rim).min())
+    in_sight = polygonal(space.intersection(pad.buffer(max(range_m, 0))))
+    if in_sight.is_empty:
+        return nearest_m, in_sight
+    size = 2 * range_m / REACH_SQUARES
+    lines = [cutting_lines(in_sight, angle, size) for angle in (0, math.pi / 2)]
+    squares = faces_of(in_sight, np.concatenate(lines))
+    lengths = ways.lengths(shapely.get_coordinates(shapely.point_on_surface(squares)))
+    return nearest_m, polygonal(shapely.union_all(squares[lengths <= range_m]))

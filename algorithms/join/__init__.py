@@ -1,0 +1,1 @@
+"""The join stage: from a method's strokes to sorties that meet the wanted coverage."""

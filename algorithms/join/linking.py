@@ -1,0 +1,77 @@
+"""Linking a vehicle's strokes into runs: lines flown without a break at the survey altitude."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ..geometry import grow, polygonal, step_lengths, without_straight_points
+from ..job import Job, Member
+from ..model import Array, Geometry
+from ..space.router import INNER_SLACK_M, Router
+
+WIDEST_SETBACK = 0.3  # of a swath; any more, and the border itself would be costly to cover
+LONGEST_IDLE_LINK = 4  # swaths that a link may sense away from the area
+DAB_M = 1.0
+
+
+def own_router(job: Job, regions: Sequence[Geometry], index: int) -> Router:
+    """Where a vehicle may fly at its survey altitude: about its region, and not in another's.
+
+    Where the swath allows, each keeps half the separation from the border, so that neighbours
+    stay apart whatever their timing.
+    """
+    member = job.members[index]
+    setback_m = job.options.separation_m / 2 + 0.1
+    if setback_m > WIDEST_SETBACK * min(each.vehicle.swath_m for each in job.members):
+        setback_m = 0.0
+    about = grow(regions[index].convex_hull, member.vehicle.swath_m + job.options.clearance_m)
+    others = [
+        grow(polygonal(region.intersection(about)), setback_m)
+        for other, region in enumerate(regions)
+        if other != index and region.intersects(about)
+    ]
+    space = polygonal(member.space.intersection(about)).difference(
+        shapely.union_all(others or [shapely.Polygon()])
+    )
+    # Overlays leave hairlines along shared borders, which no route should thread.
+    opened = grow(grow(space, -0.05), 0.05)
+    return Router(polygonal(opened).intersection(polygonal(space)), INNER_SLACK_M)
+
+
+def link(job: Job, member: Member, router: Router, strokes: Sequence[Array]) -> list[Array]:
+    """Runs, in order. The vehicle goes from one to the next at its transit altitude."""
+    runs: list[list[Array]] = []
+    for stroke in strokes:
+        way = _level_way(job, member, router, runs[-1][-1][-1], stroke[0]) if runs else None
+        if way is None:
+            runs.append([stroke])
+        else:
+            runs[-1] += [way, stroke]
+    return [without_straight_points(np.concatenate(run)) for run in runs]
+
+
+def _level_way(job: Job, member: Member, router: Router, start: Array, end: Array) -> Array | None:
+    """The way within the vehicle's own space, unless a hop at transit altitude is better."""
+    way = router.way(start, end)
+    if way is None:
+        return None
+    vehicle, length_m = member.vehicle, step_lengths(way).sum()
+    if length_m < LONGEST_IDLE_LINK * vehicle.swath_m:
+        return way
+    line = shapely.LineString(way)
+    spots = shapely.line_interpolate_point(line, np.arange(0, length_m, vehicle.swath_m))
+    shapely.prepare(job.coverable)
+    if (~shapely.dwithin(job.coverable, spots, vehicle.swath_m / 2)).sum() > LONGEST_IDLE_LINK:
+        return None
+    hop_m = step_lengths(job.hop(start, end)).sum() + vehicle.speed_mps * member.level_change_s
+    return way if length_m < hop_m + LONGEST_IDLE_LINK * vehicle.swath_m else None
+
+
+def dab(router: Router, spot: Array) -> Array | None:
+    """The shortest of strokes, for a place that is to be covered but holds no lane."""
+    for angle in np.arange(12) * np.pi / 6:
+        way = router.way(spot, spot + DAB_M * np.array([np.cos(angle), np.sin(angle)]))
+        if way is not None and len(way) == 2:
+            return way
+    return None

@@ -1,0 +1,232 @@
+"""The order and direction in which one vehicle flies its strokes.
+
+Stroke s has the ends 2s and 2s + 1, and stroke 0 stands for the launch point. A tour pairs every
+end with a `mate`. The search exchanges up to five such links at a time, as Lin and Kernighan do,
+and leaves local optima by random double bridges.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .compiled import compiled, plain_int
+from .job import Member
+from .model import Array
+from .motion import corner_loss_s
+from .space.router import Router
+from .space.visibility import Graph, search
+from .space.walls import Walls, is_clear
+
+NEIGHBOURS = 12
+BREADTHS = (8, 5, 3, 2)  # neighbours tried for the second to the fifth link of an exchange
+MOST_KICK_WORK = 200_000_000  # kicks × ends: every kick copies the tour
+EPSILON_S = 1e-6
+
+
+class Links(NamedTuple):
+    """What it takes to price the link between any two ends."""
+
+    ends: Array  # rows of x, y, the heading out of the stroke, and the seconds to the pad
+    graph: Graph
+    walls: Walls
+    speed: float
+    hop_s: float  # added where the link has to leave the vehicle's own space
+
+
+def order_strokes(
+    strokes: Sequence[Array], member: Member, router: Router, kicks_per_stroke: int, seed: int
+) -> list[Array]:
+    """The strokes, some reversed, in the order that takes least time from the pad and back."""
+    if len(strokes) < 2:
+        return list(strokes)
+    speed = float(member.vehicle.speed_mps)
+    places = np.array([stroke[at] for stroke in strokes for at in (0, -1)])
+    headings = places - np.array([stroke[at] for stroke in strokes for at in (1, -2)])
+    headings /= np.hypot(*headings.T)[:, None]
+    ends = np.zeros((len(places) + 2, 5))
+    ends[2:] = np.c_[places, headings, member.ways.lengths(places) / speed]
+    near = np.empty((len(ends), min(NEIGHBOURS, len(places)) + 2), np.int64)
+    near[2:, 2:] = KDTree(places).query(places, near.shape[1] - 2)[1] + 2
+    near[:2, 2:] = np.argsort(ends[2:, 4], kind="stable")[: near.shape[1] - 2] + 2
+    near[:, :2] = 0, 1
+    links = Links(ends, router.graph, router.walls, speed, member.level_change_s + 20.0)
+    kicks = min(kicks_per_stroke * len(strokes), MOST_KICK_WORK // len(ends))
+    entries = np.argsort(_search_tour(links, near, kicks, seed))[2::2]
+    return [strokes[end // 2 - 1][:: -1 if end % 2 else 1] for end in entries]
+
+
+@compiled
+def _least_cost(links: Links, i: int, j: int) -> float:
+    ends = links.ends
+    if i // 2 == j // 2:
+        return np.inf
+    if min(i, j) < 2:
+        return ends[max(i, j), 4]
+    return math.sqrt((ends[i, 0] - ends[j, 0]) ** 2 + (ends[i, 1] - ends[j, 1]) ** 2) / links.speed
+
+
+@compiled
+def _cost(links: Links, known: dict[int, float], i: int, j: int) -> float:
+    """Seconds from one end to another. Ways round zones are found only when they are asked for."""
+    seconds = _least_cost(links, i, j)
+    if min(i, j) < 2 or seconds == np.inf:
+        return seconds
+    key = min(i, j) * len(links.ends) + max(i, j)
+    if key in known:
+        return known[key]
+    a, b, speed = links.ends[i], links.ends[j], links.speed
+    if seconds < EPSILON_S:
+        seconds = corner_loss_s(-a[2] * b[2] - a[3] * b[3], speed)
+    elif is_clear(links.walls, a[0], a[1], b[0], b[1]):
+        dx, dy = (b[0] - a[0]) / (seconds * speed), (b[1] - a[1]) / (seconds * speed)
+        seconds += corner_loss_s(a[2] * dx + a[3] * dy, speed)
+        seconds += corner_loss_s(-b[2] * dx - b[3] * dy, speed)
+    else:
+        spread = speed < 0  # not the literal False, for which numba would compile a second search
+        length = search(links.graph, links.walls, a[0], a[1], b[0], b[1], spread)[0]
+        seconds = length / speed if length < np.inf else 1.2 * seconds + links.hop_s
+        seconds += 3 * corner_loss_s(0.0, speed)
+    known[key] = seconds
+    return seconds
+
+
+@compiled
+def _number(mate: Array, position: Array) -> None:
+    """Count along the tour. Strokes are entered at even positions and left at odd ones."""
+    end = 0
+    for at in range(0, len(mate), 2):
+        position[end], position[end ^ 1] = at, at + 1
+        end = mate[end ^ 1]
+
+
+@compiled
+def _is_one_tour(chain: Array, size: int, position: Array) -> bool:
+    """Whether unlinking chain[0:2], chain[2:4]... and linking the other pairs keeps one tour."""
+    at = 0
+    for pieces in range(1, size // 2 + 1):
+        # Follow the old tour away from this cut, to the next cut; then cross the new link.
+        here = position[chain[at]]
+        nearest, far_end = len(position), 0
+        for other in range(size):
+            gap = (position[chain[other]] - here) * (-1 if here % 2 else 1)
+            if gap < 0:
+                gap += len(position)
+            if 0 < gap < nearest:
+                nearest, far_end = gap, other
+        at = (far_end + (1 if far_end % 2 else size - 1)) % size
+        if at == 0:
+            return pieces == size // 2
+    return False
+
+
+@compiled
+def _find_exchange(
+    links: Links, known: dict[int, float], near: Array, near_s: Array,
+    mate: Array, link_s: Array, position: Array, chain: Array,
+) -> int:  # fmt: skip
+    """Extend chain[0] to an exchange that saves time. Gives the chain's size, or 0."""
+    gains, tried = np.zeros(len(BREADTHS)), np.zeros(len(BREADTHS), np.int64)
+    chain[1], gains[0], depth = mate[chain[0]], link_s[chain[0]], 0
+    while depth >= 0:
+        size, choice = 2 * depth + 4, tried[depth]
+        loose = chain[size - 3]
+        if choice >= min(BREADTHS[depth], near.shape[1]) or near_s[loose, choice] >= gains[depth]:
+            depth -= 1
+            continue
+        tried[depth] += 1
+        end, used = near[loose, choice], False
+        for at in range(size - 2):
+            used |= chain[at] == end
+        if used:
+            continue
+        chain[size - 2], chain[size - 1] = end, mate[end]
+        gain = gains[depth] - near_s[loose, choice] + link_s[end]
+        if (
+            gain - _least_cost(links, mate[end], chain[0]) > EPSILON_S
+            and _is_one_tour(chain, size, position)
+            and gain - _cost(links, known, mate[end], chain[0]) > EPSILON_S
+        ):
+            return size
+        if depth + 1 < len(BREADTHS):
+            depth += 1
+            gains[depth], tried[depth] = gain, 0
+    return 0
+
+
+@compiled
+def _double_bridge(near: Array, mate: Array, position: Array, chain: Array) -> int:
+    """Write into `chain` a random reconnection of four nearby links. Gives its size, or 0."""
+    end, found = np.random.randint(len(mate)), 0
+    for _ in range(40):
+        tail = end if position[end] % 2 else mate[end]
+        fresh = True
+        for at in range(found):
+            fresh &= chain[at] != tail
+        if fresh:
+            at = found
+            while at > 0 and position[chain[at - 1]] > position[tail]:
+                chain[at] = chain[at - 1]
+                at -= 1
+            chain[at] = tail
+            found += 1
+        if found == 4:
+            a, b, c, d = chain[0], chain[1], chain[2], chain[3]
+            for at, end in enumerate((mate[b], a, mate[c], c, mate[a], b, mate[d], d)):
+                chain[at] = end
+            return 8
+        end = near[end ^ np.random.randint(2), np.random.randint(near.shape[1])]
+    return 0
+
+
+@compiled
+def _search_tour(links: Links, near: Array, kicks: int, seed: int) -> Array:
+    """Each end's position in the best tour found. `near` lists each end's likely mates."""
+    np.random.seed(seed)
+    count = len(near)
+    known = {-1: 0.0}
+    near_s = np.empty(near.shape)
+    for i in range(count):
+        for k in range(near.shape[1]):  # an insertion sort, cheapest first
+            end, seconds, at = near[i, k], _cost(links, known, i, near[i, k]), k
+            while at > 0 and near_s[i, at - 1] > seconds:
+                near[i, at], near_s[i, at] = near[i, at - 1], near_s[i, at - 1]
+                at -= 1
+            near[i, at], near_s[i, at] = end, seconds
+
+    mate, link_s, position = np.full(count, -1), np.zeros(count), np.zeros(count, np.int64)
+    loose = plain_int(1)
+    for _ in range(count // 2):  # the first tour always goes on to the nearest free end
+        nearest, least = plain_int(0), np.inf
+        for end in range(2, count):
+            if mate[end] < 0 and _least_cost(links, loose, end) < least:
+                nearest, least = end, _least_cost(links, loose, end)
+        mate[loose], mate[nearest] = nearest, loose
+        link_s[loose] = link_s[nearest] = _cost(links, known, loose, nearest)
+        loose = nearest ^ 1
+
+    best_mate, best_link_s, best_s = mate.copy(), link_s.copy(), np.inf
+    chain = np.zeros(2 * len(BREADTHS) + 2, np.int64)
+    waiting = list(range(count))
+    for kick in range(kicks + 1):
+        _number(mate, position)
+        size = _double_bridge(near, mate, position, chain) if kick else 0
+        while size or waiting:
+            for at in range(1, size, 2):
+                i, j = chain[at], chain[(at + 1) % size]
+                mate[i], mate[j] = j, i
+                link_s[i] = link_s[j] = _cost(links, known, i, j)
+                waiting.append(i)
+                waiting.append(j)
+            if size:
+                _number(mate, position)
+            chain[0] = waiting.pop()
+            size = _find_exchange(links, known, near, near_s, mate, link_s, position, chain)
+        if link_s.sum() <= best_s:
+            best_mate, best_link_s, best_s = mate.copy(), link_s.copy(), link_s.sum()
+        else:
+            mate, link_s = best_mate.copy(), best_link_s.copy()
+    _number(best_mate, position)
+    return position

@@ -1,0 +1,1 @@
+"""Where a vehicle may go, and the shortest ways through it."""

@@ -1,0 +1,1 @@
+"""The default method, `auto`: territories swept in straight lanes."""

@@ -1,0 +1,91 @@
+"""The use case `plan`: read, solve, check, report."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from ..algorithms.errors import InputError
+from ..algorithms.model import Options, Progress, Vehicle
+from ..algorithms.pipeline import solve
+from ..formats.fleet_reader import read_fleet
+from ..formats.site_reader import SiteSources, read_site
+from ..formats.stored_plan import StoredPlan
+from .clearing import Cleared, clear_for_flight
+from .options import checked_options
+from .report import build_report
+
+DEFAULT_CEILING_M = 120.0
+DEFAULT_SEPARATION_M = 10.0
+
+
+def make_plan(
+    site: Any, fleet: Any, given: Mapping[str, Any], progress: Progress
+) -> tuple[StoredPlan, Cleared]:
+    values = checked_options(given)
+    progress(0.0, "Reading the input")
+    warnings: list[str] = []
+    vehicles = read_fleet(_fleet_source(fleet, values), warnings)
+    sources = {each.name: values.get(each.name, site) for each in fields(SiteSources)}
+    local, projection, site_warnings = read_site(SiteSources(**sources))
+    solution = solve(
+        local,
+        vehicles,
+        _options(values, vehicles),
+        lambda done, text: progress(0.03 + 0.87 * done, text),
+    )
+    solution = replace(solution, warnings=(*site_warnings, *warnings, *solution.warnings))
+    progress(0.9, "Checking the plan")
+    cleared = clear_for_flight(solution, projection)
+    inputs = {name: _record(value) for name, value in (sources | {"fleet": fleet}).items()}
+    title = Path(site).stem if isinstance(site, str | os.PathLike) else "site"
+    return StoredPlan(
+        solution, projection, inputs, build_report(title, solution, projection, cleared)
+    ), cleared
+
+
+def _fleet_source(fleet: Any, values: Mapping[str, Any]) -> Any:
+    quick = [name for name in ("vehicles", "swath", "speed", "altitude") if values[name]]
+    if fleet is not None and quick:
+        raise InputError(f"--{quick[0]} is for use without a fleet table. Give only one of them.")
+    if fleet is not None:
+        return fleet
+    if not (values["swath"] and values["speed"]):
+        raise InputError(
+            "No fleet was given. Give a table with --fleet FILE, or describe one: "
+            "--vehicles 3 --swath 60 --speed 12."
+        )
+    row = {
+        "speed_mps": values["speed"],
+        "swath_m": values["swath"],
+        "altitude_m": values["altitude"],
+    }
+    numbers = range(1, (values["vehicles"] or 1) + 1)
+    return [{"name": f"uav{number}", "type": "multirotor"} | row for number in numbers]
+
+
+def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
+    highest_m = max(vehicle.altitude_m for vehicle in fleet)
+    return Options(
+        method=values["method"],
+        clearance_m=values["clearance"],
+        coverage_pct=values["coverage"],
+        stay_inside=bool(values["stay_inside"]),
+        separation_m=DEFAULT_SEPARATION_M if values["separation"] is None else values["separation"],
+        ceiling_m=values["ceiling"] or max(DEFAULT_CEILING_M, highest_m),
+        sweep_angle_deg=values["sweep_angle"],
+        max_items=values["max_items"],
+        effort=values["effort"],
+        seed=values["seed"],
+        time_limit_s=values["time_limit"],
+    )
+
+
+def _record(value: Any) -> Any:
+    """An input as JSON: a path as text, a table by its kind."""
+    if isinstance(value, list | tuple):
+        return [_record(each) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value if isinstance(value, str | int | float | None) else type(value).__name__

@@ -1,0 +1,1 @@
+"""Mission items, as PX4 takes them."""
