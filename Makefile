@@ -21,7 +21,7 @@ lint: setup
 	cd build/plugins && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
 test-engine: setup
-	$(BIN)/pytest -n 2 --ignore=tests/qgis_side
+	$(BIN)/pytest -n 2
 
 test-qgis: setup build/qgis-venv/.installed
 	QT_QPA_PLATFORM=offscreen PYTHONPATH=$(CURDIR)/build/plugins $(QGIS_BIN)/pytest tests/qgis_side

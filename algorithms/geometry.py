@@ -1,6 +1,7 @@
 """Small geometric helpers that the planning stages share."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -23,7 +24,12 @@ def polygonal(shape: Geometry) -> Geometry:
 
 def grow(shape: Geometry, distance_m: float) -> Geometry:
     """A buffer with few vertices: corners are cut square, outside the true arc."""
-    return shape.buffer(distance_m, join_style="mitre", mitre_limit=2.0)
+    return mended(shape.buffer(distance_m, join_style="mitre", mitre_limit=2.0))
+
+
+def mended(shape: Geometry) -> Geometry:
+    """A buffer that overlays accept. GEOS can make an invalid one where two sides just touch."""
+    return shape if shape.is_valid else polygonal(shapely.make_valid(shape, method="structure"))
 
 
 def edges_of(shape: Geometry) -> Array:
@@ -90,6 +96,13 @@ def chord_ends(angle: float, across: Array, starts: Array, ends: Array) -> Array
 
 
 def footprint(lines: Iterable[Array], swath_m: float) -> list[Geometry]:
-    """What lines cover, in overlapping pieces: GEOS is slow on one long line near itself."""
-    pieces = [line[at : at + 17] for line in lines for at in range(0, len(line) - 1, 16)]
-    return [shapely.LineString(piece).buffer(swath_m / 2, quad_segs=8) for piece in pieces]
+    """What lines cover, in overlapping pieces.
+
+    GEOS is slow on one long line near itself, and straightens slight bends between long steps.
+    """
+    pieces = []
+    for line in lines:
+        long = np.flatnonzero(step_lengths(line) > swath_m)
+        cuts = np.unique(np.r_[np.arange(0, len(line), 16), long, long + 1, len(line) - 1])
+        pieces += [shapely.LineString(line[first : last + 1]) for first, last in pairwise(cuts)]
+    return list(map(mended, shapely.buffer(pieces, swath_m / 2, quad_segs=8)))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from .errors import InputError
-from .geometry import grow, polygonal, polygons_of
+from .geometry import grow, mended, polygonal, polygons_of
 from .launches import assign_launches, lay_pads, prepare_launches
 from .levels import transit_altitudes
 from .model import ACCELERATION_MPS2, Array, Geometry, Launch, Options, Site, Vehicle
@@ -87,7 +87,9 @@ def prepare_job(site: Site, fleet: Sequence[Vehicle], options: Options) -> Job:
         for vehicle, launch, pad, level in zip(fleet, homes, pads, levels, strict=True)
     )
     reaches = {(member.space.wkb, member.vehicle.swath_m / 2): member.space for member in members}
-    seen = shapely.union_all([space.buffer(radius) for (_, radius), space in reaches.items()])
+    seen = shapely.union_all(
+        [mended(space.buffer(radius)) for (_, radius), space in reaches.items()]
+    )
     coverable = polygonal(site.target.intersection(seen))
     return Job(
         site, options, members, router, survey_router, coverable, deadline,

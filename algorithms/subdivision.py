@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .geometry import chord_ends, chords, edges_of, frame_of, polygons_of
+from .geometry import chord_ends, chords, edges_of, frame_of, mended, polygonal, polygons_of
 from .model import Array, Geometry
 
 OVERSHOOT_M = 1e-3  # a cut must cross the boundary; one that ends on it may miss by rounding
@@ -55,4 +55,4 @@ def merged(faces: Array) -> Geometry:
     whole = shapely.coverage_union_all(faces) if len(faces) else shapely.Polygon()
     if not whole.is_valid:  # faces that meet in a point can pinch a ring
         whole = shapely.union_all(faces)
-    return shapely.MultiPolygon(polygons_of(shapely.simplify(whole, 10 * SNAP_M)))
+    return polygonal(mended(shapely.simplify(whole, 10 * SNAP_M)))

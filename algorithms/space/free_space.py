@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..geometry import polygonal
+from ..geometry import mended, polygonal
 from ..model import Geometry, Launch
 
 # Kept on top of the clearance. It pays for the walls' slack and for rounded coordinates.
@@ -25,7 +25,7 @@ def surroundings(area: Geometry, launches: Sequence[Launch]) -> Geometry:
 def fine_keep_out(no_fly: Geometry, clearance_m: float) -> Geometry:
     """The zones grown by barely more than the clearance, at the price of many vertices."""
     # GEOS draws arcs as chords and may smooth its input by 1 % of the distance.
-    return no_fly.buffer(1.012 * clearance_m + MARGIN_M, quad_segs=16)
+    return mended(no_fly.buffer(1.012 * clearance_m + MARGIN_M, quad_segs=16))
 
 
 def free_space(

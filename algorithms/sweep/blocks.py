@@ -14,7 +14,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from ..geometry import frame_of, polygons_of
+from ..geometry import frame_of, mended, polygons_of
 from ..job import Job
 from ..model import Array, Geometry, Vehicle
 from ..subdivision import cutting_lines, face_edges, faces_of
@@ -65,7 +65,9 @@ def cut_into_blocks(
         (np.hypot(*(centres[rows] - centres[columns]).T) + 1e-6, (rows, columns)), borders.shape
     )
     work_m2 = shapely.area(faces) + SHORE_WORK * swath * shore_m
-    return Blocks(faces, centres, area, part, work_m2, borders, steps, _distances(job, centres))
+    distances_m = _distances(job, centres)
+    _leave_rims_to_wide_swaths(job, faces, distances_m)
+    return Blocks(faces, centres, area, part, work_m2, borders, steps, distances_m)
 
 
 def _bridges(area: Array, centres: Array) -> coo_array:
@@ -95,3 +97,21 @@ def _distances(job: Job, centres: Array) -> Array:
         straight = np.hypot(*(centres - member.ways.source).T)
         rows.append(np.where(able, np.where(np.isfinite(lengths), lengths, straight), np.inf))
     return np.array(rows)
+
+
+def _leave_rims_to_wide_swaths(job: Job, faces: Array, distances_m: Array) -> None:
+    """Bar a vehicle from the shores that it cannot see from outside the clearance, if others can.
+
+    The others also get room to fly there, clear of its territory.
+    """
+    radii = np.array([member.vehicle.swath_m / 2 for member in job.members])
+    allowed_m2 = (1 - job.options.coverage_pct / 100) * job.coverable.area
+    for index in np.argsort(-radii, kind="stable"):
+        if radii[index] >= min(job.options.clearance_m + 1, radii.max()):
+            continue
+        unseen = job.coverable.difference(mended(job.members[index].space.buffer(radii[index])))
+        if unseen.area > allowed_m2 / 2:
+            shapely.prepare(unseen)
+            rim = shapely.dwithin(unseen, faces, radii[index] + job.options.separation_m)
+            served = np.isfinite(distances_m[radii > radii[index]]).any(axis=0)
+            distances_m[index, rim & served] = np.inf

@@ -1,0 +1,126 @@
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from qgis import processing
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+AREA = "POLYGON((460000 4200000, 460600 4200000, 460600 4200400, 460000 4200400, 460000 4200000))"
+# It crosses itself, which QGIS would skip or refuse.
+ZONE = "POLYGON((460250 4200150, 460350 4200250, 460350 4200150, 460250 4200250, 460250 4200150))"
+
+
+class Listener(QgsProcessingFeedback):
+    def __init__(self, cancel_at=None):
+        super().__init__()
+        self.steps, self._cancel_at = [], cancel_at
+        self.progressChanged.connect(self.steps.append)
+
+    def setProgressText(self, text):
+        if self._cancel_at and self._cancel_at in text:
+            self.cancel()
+
+
+@pytest.fixture
+def job(plugin, layer, tmp_path):
+    (tmp_path / "fleet.csv").write_text(
+        "name,type,speed_mps,swath_m\nalpha,multirotor,10,40\nO'Hara,multirotor,10,40\n"
+    )
+    return {
+        "AREA": layer("Polygon", AREA),
+        "NO_FLY": layer("Polygon", ZONE),
+        "LAUNCH": layer("Point", "POINT(459950 4199950)"),
+        "FLEET": QgsProject.instance().addMapLayer(QgsVectorLayer(str(tmp_path / "fleet.csv"))),
+        "METHOD": "auto",
+        "CLEARANCE": 15,
+        "FOLDER": str(tmp_path / "out"),
+        "ROUTES": "TEMPORARY_OUTPUT",
+    }
+
+
+def test_the_plugin_loads_without_the_engines_libraries_and_unloads(plugin):
+    registry = QgsApplication.processingRegistry()
+    assert registry.algorithmById("fleetcover:plan") is not None
+    assert plugin.menu
+    assert not {"numba", "fleetcover.engine", "fleetcover.algorithms"} & set(sys.modules)
+    plugin.unload()
+    assert (registry.providerById("fleetcover"), plugin.menu) == (None, [])
+
+
+def test_routes_come_as_a_layer_coloured_by_vehicle(job, report):
+    listener, project = Listener(), QgsProject.instance()
+    results = processing.runAndLoadResults("fleetcover:plan", job, feedback=listener)
+    routes = project.mapLayer(results["ROUTES"])
+    categories = routes.renderer().categories()
+    assert [category.value() for category in categories] == ["alpha", "O'Hara"]
+    assert len({category.symbol().color().name() for category in categories}) == 2
+    assert results["COVERAGE_PCT"] == report(results["FOLDER"])["coverage_pct"] >= 99.5
+    assert len(set(listener.steps)) > 4
+    flown = QgsGeometry.collectGeometry([leg.geometry() for leg in routes.getFeatures()])
+    flown.transform(QgsCoordinateTransform(routes.crs(), job["AREA"].crs(), project))
+    assert 14.99 <= flown.distance(QgsGeometry.fromWkt(ZONE).makeValid()) < 25
+
+
+def test_cancelling_stops_the_engine_and_writes_nothing(job, tmp_path):
+    with pytest.raises(QgsProcessingException):
+        processing.run("fleetcover:plan", job, feedback=(listener := Listener("Reading")))
+    assert listener.isCanceled()
+    assert not list(tmp_path.glob("out/*"))
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+
+
+def test_errors_come_in_the_engines_words(job, layer):
+    job["LAUNCH"] = layer("Point", "POINT(460260 4200200)")
+    with pytest.raises(QgsProcessingException, match="is inside a no-fly zone"):
+        processing.run("fleetcover:plan", job)
+
+
+def test_an_empty_layer_of_zones_is_not_taken_for_none(job, layer):
+    with pytest.raises(QgsProcessingException, match="has no features"):
+        processing.run("fleetcover:plan", job | {"NO_FLY": layer("Polygon")})
+
+
+def test_a_missing_engine_is_explained(job, monkeypatch):
+    monkeypatch.setenv("FLEETCOVER_PYTHON", "/no/such/python")
+    with pytest.raises(QgsProcessingException, match="Choose the engine"):
+        processing.run("fleetcover:plan", job)
+
+
+def test_the_zip_plans_under_qgis_process_in_a_clean_profile(root, tmp_path, report):
+    subprocess.run([sys.executable, root / "scripts" / "make_zip.py", tmp_path], check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.zip"))) as archive:
+        archive.extractall(tmp_path / "plugins")
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+        "QGIS_PLUGINPATH": str(tmp_path / "plugins"),
+        "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path / "profile"),
+        "HOME": str(tmp_path),
+        "FLEETCOVER_PYTHON": str(root / ".venv" / "bin" / "python"),
+    }
+    # Debian 12's wrapper passes a flag that the program does not know.
+    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    site = root / "tests" / "data" / "three_fields.geojson"
+    fleet = site.with_name("three_small.csv")
+    for arguments in (
+        ["plugins", "enable", "fleetcover"],
+        ["run", "fleetcover:plan", "--", f"AREA={site}", f"FLEET={fleet}", "METHOD=auto",
+         f"FOLDER={tmp_path / 'out'}", f"ROUTES={tmp_path / 'routes.gpkg'}"],
+    ):  # fmt: skip
+        done = subprocess.run(
+            [program, *arguments], env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+    assert report(tmp_path / "out")["coverage_pct"] >= 99.5
+    routes = QgsVectorLayer(str(tmp_path / "routes.gpkg"))
+    assert {leg["vehicle"] for leg in routes.getFeatures()} == {"alpha", "bravo", "charlie"}
