@@ -20,6 +20,7 @@ _WORDS = {
     LAUNCH: r"launch\w*|home|take ?off|start|base|depot|pads?",
     AREA: r"areas?|aoi|roi|survey|search|fields?",
 }
+_WORK_WORDS = r"aoi|roi|survey|search"
 NESTED = 0.9  # of a polygon within another
 
 
@@ -40,9 +41,23 @@ class Drawing:
         for feature in features:
             by_role[_role_of(feature, role)].append(feature)
         self._add_zones(by_role[NO_FLY])
-        for feature in by_role[LAUNCH]:
-            self.launches += [(feature, point) for point in feature.points()]
+        self._add_launches(by_role[LAUNCH], are_given=role == LAUNCH)
         self._add_areas(by_role[AREA], by_role[None], select)
+        if role is None:
+            both = [each for each in by_role[NO_FLY] if _is_called(each, _WORK_WORDS)]
+            self._mention(
+                both, "taken for no-fly zones by their names; give a role if that is wrong"
+            )
+
+    def _add_launches(self, features: Sequence[Feature], are_given: bool) -> None:
+        """A pin on a mast or a last known position is no place to take off."""
+        sure = [each for each in features if are_given or _is_sure(each, LAUNCH)]
+        others = [each for each in features if each not in sure]
+        if sure:
+            self._mention(others, "ignored, because other points are called launch points")
+        elif len(others) > 1:
+            self._mention(others, "all taken for launch points; if not, call the right one 'Home'")
+        self.launches += [(each, point) for each in sure or others for point in each.points()]
 
     def _add_zones(self, features: Sequence[Feature]) -> None:
         polygons = [feature.polygons() for feature in features]
@@ -81,6 +96,9 @@ class Drawing:
             self._mention([each for each in outlines if each not in chosen], "not selected")
             outlines = {feature: outlines[feature] for feature in chosen}
         self._mind_overlaps(outlines, ask=not select)
+        if not select and any(_is_sure(feature, AREA) for feature in outlines):
+            guessed = [feature for feature in outlines if not _is_sure(feature, AREA)]
+            self._mention(guessed, "taken for areas too; if one is a zone, call it 'No-fly'")
         self.areas += [polygon for shapes in outlines.values() for polygon in shapes]
 
     def _mind_overlaps(self, outlines: dict[Feature, list[Geometry]], ask: bool) -> None:
@@ -132,9 +150,23 @@ def _role_of(feature: Feature, given: str | None) -> str | None:
     return role if role == NO_FLY else None if given == LAUNCH else AREA if has_polygons else role
 
 
-def _named_role(text: str, roles: Sequence[str]) -> str | None:
+def _is_sure(feature: Feature, role: str) -> bool:
+    return "role" in feature.fields or _is_called(feature, _WORDS[role])
+
+
+def _is_called(feature: Feature, pattern: str) -> bool:
+    return "role" not in feature.fields and _says(
+        " / ".join((feature.name, *feature.folders)), pattern
+    )
+
+
+def _says(text: str, pattern: str) -> bool:
     words = " ".join(re.findall(r"[^\W\d_]+|/", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
-    return next((role for role in roles if re.search(rf"\b({_WORDS[role]})\b", words)), None)
+    return re.search(rf"\b({pattern})\b", words) is not None
+
+
+def _named_role(text: str, roles: Sequence[str]) -> str | None:
+    return next((role for role in roles if _says(text, _WORDS[role])), None)
 
 
 def _selected(features: Sequence[Feature], select: Sequence[str]) -> list[Feature]:

@@ -39,7 +39,9 @@ class SiteSources:
 
 
 def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
-    drawing = _read_drawing(sources)
+    if sources.coastline is None and (sources.cover != "water" or sources.water is not None):
+        raise InputError("--cover and --water pick a side of the coastline. Give --coastline FILE.")
+    drawing, zone_files = _read_drawing(sources)
     projection = projection_for(drawing.areas)
     launches = _launches(drawing, projection)
     _refuse_if_spread(drawing, launches, projection)
@@ -48,6 +50,12 @@ def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
     box = surroundings(area, launches)
     window = _Window(projection, grow(box, 2000))
     zones = window.polygons([*drawing.zones, *holes], both_readings=True)
+    drawing.warnings += [
+        f"{name} has no zone near the site. Check that it is the right file, its coordinate "
+        "system, and that longitude comes before latitude."
+        for name, own in zone_files
+        if not len(window.cut(own))
+    ]
     shore = shapely.Polygon()
     if sources.coastline is not None:
         land, water = _land_and_water(sources, window, area, launches, drawing.warnings)
@@ -57,8 +65,9 @@ def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
     return Site(area, zones, launches, shore), projection, drawing.warnings
 
 
-def _read_drawing(sources: SiteSources) -> Drawing:
-    drawing = Drawing()
+def _read_drawing(sources: SiteSources) -> tuple[Drawing, list[tuple[str, list[Geometry]]]]:
+    """All files' shapes, and the name and zones of each --no-fly file."""
+    drawing, zone_files = Drawing(), []
     features = read_features(sources.site, sources.crs, drawing.warnings)
     drawing.add(features, select=sources.select)
     if not drawing.areas:
@@ -67,7 +76,9 @@ def _read_drawing(sources: SiteSources) -> Drawing:
             "the file has a role column."
         )
     for source in sources.no_fly:
-        drawing.add(read_features(source, sources.crs, drawing.warnings), NO_FLY)
+        zones, before = read_features(source, sources.crs, drawing.warnings), len(drawing.zones)
+        drawing.add(zones, NO_FLY)
+        zone_files.append((zones[0].source, drawing.zones[before:]))
     if sources.launch and drawing.launches:
         drawing.warnings.append(f"--launch replaces the launch points in {features[0].source}.")
         drawing.launches.clear()
@@ -81,7 +92,7 @@ def _read_drawing(sources: SiteSources) -> Drawing:
             drawing.add(features, LAUNCH)
             if len(drawing.launches) == before:
                 raise InputError(f"{features[0].source} holds no launch point. Add a point.")
-    return drawing
+    return drawing, zone_files
 
 
 def _is_file(text: str) -> bool:

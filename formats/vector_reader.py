@@ -1,5 +1,6 @@
 """Reading the features of a file or a GeoDataFrame, in longitude and latitude."""
 
+import json
 import os
 import warnings as python_warnings
 import zipfile
@@ -91,9 +92,25 @@ def _datasets(path: Path) -> Iterator[str | bytes]:
     elif suffix in (".shp", ".gpkg"):
         yield str(path.resolve())
     elif (text := decode(path.read_bytes(), path.name, []).strip()).startswith("{"):
-        yield text.encode()
+        yield _tidy_geojson(text, path.name)
     else:
         raise DataSourceError("not JSON")
+
+
+def _tidy_geojson(text: str, name: str) -> bytes:
+    """GDAL skips, without a word, a feature whose type is missing or misspelt."""
+    try:
+        whole = json.loads(text, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} cannot be read as JSON ({error}). Save it again.") from error
+    if isinstance(features := whole.get("features"), list):
+        for number, feature in enumerate(features, 1):
+            if not isinstance(feature, dict) or "features" in feature:
+                raise InputError(f"{name}: entry {number} is not a feature. Save the file again.")
+            if "coordinates" in feature and "geometry" not in feature:
+                feature["geometry"] = dict(feature)
+            feature["type"] = "Feature"
+    return json.dumps(whole).encode()
 
 
 def _in_degrees(frame: geopandas.GeoDataFrame, crs: str | None, name: str) -> list[Any]:
@@ -102,6 +119,8 @@ def _in_degrees(frame: geopandas.GeoDataFrame, crs: str | None, name: str) -> li
     known = frame.crs is not None and (frame.crs.is_projected or frame.crs.is_geographic)
     known = known and not frame.crs.name.lower().startswith("undefined")
     # GeoJSON is taken for degrees even when it plainly holds metres.
+    if not np.isfinite(points).all():
+        raise InputError(f"{name} has a coordinate that is not a number. Correct it.")
     if len(points) and (not known or (frame.crs.is_geographic and np.abs(points).max() > 1000)):
         if crs is None:
             raise InputError(

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
@@ -31,6 +32,7 @@ from .styling import RouteStyler
 
 Values = dict[str, Any]
 Types = QgsProcessing.SourceType
+SHAPE_SUFFIXES = (".kml", ".kmz", ".gpkg", ".zip", ".geojson", ".json", ".shp")
 
 
 class PlanAlgorithm(QgsProcessingAlgorithm):
@@ -111,6 +113,9 @@ class PlanAlgorithm(QgsProcessingAlgorithm):
             option["name"].upper(): flag(option) + "=" for option in OPTIONS if is_layer(option)
         }
         for name, prefix in layers.items():
+            if file := _own_file(parameters.get(name), SHAPE_SUFFIXES):
+                arguments.append(f"{prefix}{file}")
+                continue
             if (source := self._source(parameters, name, context)) is None:
                 continue
             path = _named_after(source.sourceName(), scratch / name, ".geojson")
@@ -129,10 +134,8 @@ class PlanAlgorithm(QgsProcessingAlgorithm):
         return arguments + self._fleet(parameters, context, scratch)
 
     def _fleet(self, parameters: Values, context: QgsProcessingContext, scratch: Path) -> list[str]:
-        given = parameters.get("FLEET")
-        # The engine reads more kinds of CSV than QGIS does.
-        if isinstance(given, str) and given.lower().endswith(".csv") and Path(given).is_file():
-            return [f"--fleet={Path(given).absolute()}"]
+        if file := _own_file(parameters.get("FLEET"), (".csv",)):
+            return [f"--fleet={file}"]
         if (source := self._source(parameters, "FLEET", context)) is None:
             return []
         path = _named_after(source.sourceName(), scratch / "FLEET", ".csv")
@@ -158,6 +161,14 @@ class PlanAlgorithm(QgsProcessingAlgorithm):
         if not sink.addFeatures(routes.getFeatures()):
             raise QgsProcessingException(self.writeFeatureError(sink, parameters, "ROUTES"))
         return str(destination)
+
+
+def _own_file(given: Any, suffixes: tuple[str, ...]) -> Path | None:
+    """A file that the engine reads itself. QGIS would open only its first layer or folder."""
+    if isinstance(given, QgsProcessingFeatureSourceDefinition) and not given.selectedFeaturesOnly:
+        given = given.source.staticValue()
+    is_file = isinstance(given, str) and given.lower().endswith(suffixes) and Path(given).is_file()
+    return Path(given).absolute() if is_file else None
 
 
 def _named_after(layer_name: str, folder: Path, suffix: str) -> Path:

@@ -102,6 +102,31 @@ def test_a_zone_without_extent_is_never_dropped():
         read(frame([AREA]), no_fly=[frame([ZONE, shapely.Point(20, 20)])])
 
 
+@pytest.mark.parametrize("spelling", ['"type": "feature",', ""])
+def test_a_zone_with_a_sloppy_type_is_still_read(tmp_path, spelling):
+    first, *rest = (path := site_file(tmp_path)).read_text().rsplit('"type": "Feature",', 2)
+    path.write_text(spelling.join([first, *rest]))
+    assert_is_the_small_site(read(path)[0])
+
+
+def test_other_pins_are_not_launch_points_when_one_is_called_so():
+    drawn = frame([AREA, HOME, shapely.Point(9, 9)], name=["Bay", "Home", "Radio mast"])
+    site, _, (warning,) = read(drawn)
+    assert [launch.name for launch in site.launches] == ["Home"]
+    assert "'Radio mast'" in warning
+
+
+@pytest.mark.parametrize("name", ["Airport", "Flood hazard survey area"])
+def test_a_doubtful_role_is_said(name):
+    drawn = frame([AREA, shapely.box(700, 0, 900, 99)], name=["Survey area", name])
+    assert name in read(drawn)[2][0]
+
+
+def test_a_file_of_zones_far_from_the_site_is_said():
+    far = frame([shapely.box(9e5, 0, 9.1e5, 999)])
+    assert "no zone near the site" in read(frame([AREA]), no_fly=[frame([ZONE]), far])[2][0]
+
+
 LAND = shapely.box(-9000, -9000, 9000, 100)
 
 

@@ -87,6 +87,19 @@ def test_errors_come_in_the_engines_words(job, layer):
         processing.run("fleetcover:plan", job)
 
 
+def test_zones_in_every_folder_of_a_file_count(job, tmp_path):
+    def folder(west):
+        ring = f"{west},37.9 {west + 0.05},37.9 {west + 0.05},38 {west},38 {west},37.9"
+        inner = f"<outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing>"
+        polygon = f"<Polygon>{inner}</outerBoundaryIs></Polygon>"
+        return f"<Folder><name>{west}</name><Placemark>{polygon}</Placemark></Folder>"
+
+    path = tmp_path / "zones.kml"
+    path.write_text(f"<kml><Document>{folder(23.4)}{folder(23.52)}</Document></kml>")
+    with pytest.raises(QgsProcessingException, match="lies wholly in no-fly zones"):
+        processing.run("fleetcover:plan", job | {"NO_FLY": str(path)})
+
+
 def test_an_empty_layer_of_zones_is_not_taken_for_none(job, layer):
     with pytest.raises(QgsProcessingException, match="has no features"):
         processing.run("fleetcover:plan", job | {"NO_FLY": layer("Polygon")})
