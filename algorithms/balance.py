@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .job import Member
+from .job import Job, Member
 from .join.sorties import Sortie
 from .model import Array
 from .motion import arrival_times
@@ -50,6 +50,12 @@ def measured_pace(member: Member, sorties: Sequence[Sortie], work_m2: float) -> 
     working_s = sum(sortie.seconds(member) - overhead_s for sortie in sorties)
     rate_m2ps = work_m2 / max(working_s, 1.0)
     return Pace(rate_m2ps, overhead_s, vehicle.endurance_s, vehicle.turnaround_s)
+
+
+def given_shares(job: Job) -> Array | None:
+    """The fleet table's `share` column, if it has one."""
+    shares = [member.vehicle.share for member in job.members]
+    return np.array(shares, float) if all(shares) else None
 
 
 def fair_shares(paces: Sequence[Pace], work_m2: float) -> tuple[Array, float]:

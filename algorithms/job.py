@@ -73,7 +73,7 @@ def prepare_job(site: Site, fleet: Sequence[Vehicle], options: Options) -> Job:
     deadline = time.monotonic() + (options.time_limit_s or math.inf)
     _refuse_if_unplannable(site, fleet, options)
     site, warnings = prepare_launches(site, options.clearance_m)
-    homes = assign_launches(fleet, site.launches)
+    homes = assign_launches(fleet, site)
     detail_m = SHORE_DETAIL * min(vehicle.swath_m for vehicle in fleet)
     box = surroundings(site.area, site.launches)
     free = free_space(site.no_fly, box, site.launches, options.clearance_m, detail_m)

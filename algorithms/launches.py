@@ -84,8 +84,12 @@ def _pick_launch(site: Site, clearance_m: float) -> Launch:
     return Launch("picked", x, y)
 
 
-def assign_launches(fleet: Sequence[Vehicle], launches: Sequence[Launch]) -> list[Launch]:
-    """Each vehicle's launch point: the one it names, or else the least used."""
+def assign_launches(fleet: Sequence[Vehicle], site: Site) -> list[Launch]:
+    """Each vehicle's launch point: the one it names, or else the least used near the area."""
+    launches = site.launches
+    gaps_m = shapely.distance(site.target, shapely.points([launch.xy for launch in launches]))
+    near_m = gaps_m.min() + max(LONG_CORRIDOR_M, site.target.envelope.length / 40)
+    near = [launch for launch, gap_m in zip(launches, gaps_m, strict=True) if gap_m <= near_m]
     by_name = {launch.name.casefold(): launch for launch in launches}
     chosen: dict[int, Launch] = {}
     for index, vehicle in enumerate(fleet):
@@ -99,7 +103,7 @@ def assign_launches(fleet: Sequence[Vehicle], launches: Sequence[Launch]) -> lis
         chosen[index] = by_name[vehicle.launch.casefold()]
     for index in range(len(fleet)):
         if index not in chosen:
-            chosen[index] = min(launches, key=list(chosen.values()).count)
+            chosen[index] = min(near, key=list(chosen.values()).count)
     return [chosen[index] for index in range(len(fleet))]
 
 

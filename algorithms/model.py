@@ -103,6 +103,18 @@ class Options:
     effort: str
     seed: int
     time_limit_s: float | None
+    as_published: bool = False
+    smoothing: bool = False
+    smooth_p: int = 5
+    smooth_mu: float = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The cells of a grid or mesh, with `vehicle` and whatever else the method knows of each."""
+
+    shapes: Array
+    columns: Mapping[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +123,8 @@ class Allocation:
 
     regions: tuple[Geometry, ...]
     strokes: tuple[list[Array], ...]  # lines to be flown sensing, each as (n, 2) points
+    cells: Cells | None = None
+    figures: Mapping[str, float] = field(default_factory=dict)  # those that its paper reports
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +150,8 @@ class Solution:
     regions: Mapping[str, Geometry]
     legs: tuple[Leg, ...]
     warnings: tuple[str, ...] = ()
+    cells: Cells | None = None
+    figures: Mapping[str, float] = field(default_factory=dict)
 
     def sorties(self) -> dict[tuple[str, int], list[Leg]]:
         """Each (vehicle, sortie)'s legs, in flying order."""

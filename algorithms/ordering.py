@@ -58,6 +58,18 @@ def order_strokes(
     return [strokes[end // 2 - 1][:: -1 if end % 2 else 1] for end in entries]
 
 
+def chain_loops(loops: Sequence[Array], start: Array) -> list[Array]:
+    """Closed paths in the order nearest first, each begun at its point nearest the last one's."""
+    waiting, chained = list(loops), []
+    while waiting:
+        gaps = [np.hypot(*(loop - start).T) for loop in waiting]
+        nearest = int(np.argmin([each.min() for each in gaps]))
+        loop, at = waiting.pop(nearest), int(gaps[nearest].argmin())
+        chained.append(np.concatenate([loop[at:-1], loop[: at + 1]]))
+        start = loop[at]
+    return chained
+
+
 @compiled
 def _least_cost(links: Links, i: int, j: int) -> float:
     ends = links.ends

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms.errors import InputError
+from ..algorithms.methods import METHODS
 from ..algorithms.model import Options, Progress, Vehicle
 from ..algorithms.pipeline import solve
 from ..formats.fleet_reader import read_fleet
@@ -79,6 +80,11 @@ def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
         effort=values["effort"],
         seed=values["seed"],
         time_limit_s=values["time_limit"],
+        as_published=bool(values["as_published"]),
+        smoothing=values["smoothing"] == "tsulss"
+        or (values["smoothing"] == "default" and METHODS[values["method"]].smoothed),
+        smooth_p=values["smooth_p"],
+        smooth_mu=values["smooth_mu"],
     )
 
 

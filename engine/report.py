@@ -39,6 +39,7 @@ def build_report(
         "closest_m": audit.closest and round(audit.closest.distance_m, 1),
         "closest_at_s": audit.closest and round(audit.closest.time_s, 1),
         "closest_between": audit.closest and list(audit.closest.vehicles),
+        "method_figures": {name: round(value, 4) for name, value in solution.figures.items()},
         "warnings": [*_warnings(solution, cleared), *solution.warnings],
         "vehicles": [
             _vehicle(vehicle, solution, projection, sorties) for vehicle in fleet.values()

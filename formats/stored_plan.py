@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas
+import numpy as np
 import pandas
 import pyogrio
 import shapely
@@ -14,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..algorithms.errors import InputError
 from ..algorithms.geometry import polygonal, polygons_of
-from ..algorithms.model import Geometry, Launch, Leg, Options, Site, Solution, Vehicle
+from ..algorithms.model import Cells, Geometry, Launch, Leg, Options, Site, Solution, Vehicle
 from .projection import Projection
 from .routes import COLUMNS, routes_table
 
@@ -38,12 +39,14 @@ def write_plan(path: Path, stored: StoredPlan, uncovered: Geometry) -> None:
         pyogrio.write_dataframe(table, path, layer, geometry_type=geometry_type, VERSION="1.2")
 
     def write_shapes(layer: str, form: str, shapes: Sequence[Geometry], **columns: Any) -> None:
-        shapes = [projection.to_degrees(shape) for shape in shapes]
+        shapes = projection.to_degrees(np.array(shapes, object))
         write(layer, geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326), form)
 
     write("routes", routes_table(solution, projection), "LineString Z")
     regions = {name: polygonal(each) for name, each in solution.regions.items() if each.area}
     write_shapes("regions", "MultiPolygon", list(regions.values()), vehicle=list(regions))
+    if solution.cells is not None:
+        write_shapes("cells", "Polygon", list(solution.cells.shapes), **solution.cells.columns)
     gaps = polygons_of(uncovered)
     write_shapes("uncovered", "Polygon", gaps, area_m2=shapely.area(gaps).astype(float))
     write_shapes("area", "Polygon", polygons_of(site.area))
@@ -110,6 +113,11 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
         )
         for row in rows("routes")
     )
+    cells = None
+    if "cells" in pyogrio.list_layers(path)[:, 0]:
+        table = pyogrio.read_dataframe(path, "cells")
+        shapes = projection.to_metres(table.pop("geometry").to_numpy())
+        cells = Cells(shapes, {name: table[name].to_numpy() for name in table})
     solution = Solution(
         Site(shape(rows("area")), zones, launches, shore),
         tuple(Vehicle(**row) for row in facts["fleet"]),
@@ -117,5 +125,7 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
         {row["vehicle"]: shape([row]) for row in rows("regions")},
         legs,
         tuple(facts["warnings"]),
+        cells,
+        facts["report"]["method_figures"],
     )
     return StoredPlan(solution, projection, facts["inputs"], facts["report"])

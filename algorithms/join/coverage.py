@@ -17,6 +17,7 @@ from .samples import Samples, scatter
 
 FIRST_PRICE, LOWEST_PRICE, HIGHEST_PRICE = 12.0, 0.5, 1e6
 OVERDRAFT = 1.5  # gaps opened beyond this many times the allowance close only in zigzags
+ROOMY = 0.08  # with more of the area allowed to stay uncovered, trying every gap is too slow
 UNLIMITED = 1 << 40
 SAFETY_PCT = 0.01  # above the wanted coverage, for other people's rounding
 GOLDEN = 0.618034  # its multiples, less their whole part, never repeat and spread evenly
@@ -43,8 +44,9 @@ class Fitter:
     def settle(self, routes: Sequence[Route], passes: int) -> None:
         """Trade time against gaps, ending near the wanted coverage on either side of it."""
         allowed = self._allowed_m2 / self.samples.each_m2
+        roomy = ROOMY * self._job.coverable.area / self.samples.each_m2
         for _ in range(passes):
-            self._close_gaps(routes, self._price, -UNLIMITED)
+            self._close_gaps(routes, self._price, int(allowed) if allowed > roomy else -UNLIMITED)
             self._shift(routes, self._price, int(OVERDRAFT * allowed))
             ratio = (self.samples.uncovered() + 1) / (allowed + 1)
             self._price *= float(np.clip(ratio, 0.5, 2))
@@ -52,6 +54,13 @@ class Fitter:
 
     def finish(self, routes: Sequence[Route]) -> None:
         """End at the wanted coverage, measured exactly, or as near it as the gaps allow."""
+        if not self._tighten(routes) and self._job.options.smoothing:
+            # Smoothing itself opens more gaps than are allowed, so the curves have to be bent.
+            for route in routes:
+                route.fix_shape(self._job.options)
+            self._tighten(routes)
+
+    def _tighten(self, routes: Sequence[Route]) -> bool:
         allowed = int(self._allowed_m2 / self.samples.each_m2)
         for attempt in range(12):
             reached = self._reach(routes, allowed)
@@ -60,9 +69,10 @@ class Fitter:
             # Routes learn where the samples are, so the true gaps are a little larger.
             excess_m2 = self._uncovered_m2(routes) - self._allowed_m2
             if excess_m2 <= 0 or not reached or not self.samples.uncovered():
-                return
+                break
             extra = int(1.2 * excess_m2 / self.samples.each_m2) + 2**attempt
             allowed = max(self.samples.uncovered() - extra, 0)
+        return excess_m2 <= 0
 
     def _reach(self, routes: Sequence[Route], allowed: int) -> bool:
         price, growth = self._price, 1.2
@@ -96,6 +106,8 @@ class Fitter:
 
     def _uncovered_m2(self, routes: Sequence[Route]) -> float:
         seen = [
-            part for route in routes for part in footprint(route.runs, route.member.vehicle.swath_m)
+            part
+            for route in routes
+            for part in footprint(route.flown(self._job.options), route.member.vehicle.swath_m)
         ]
         return float(self._job.coverable.difference(shapely.union_all(seen)).area)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..geometry import grow, polygonal, step_lengths, without_straight_points
+from ..geometry import grow, polygonal, step_lengths, without_repeats, without_straight_points
 from ..job import Job, Member
 from ..model import Array, Geometry
 from ..space.router import INNER_SLACK_M, Router
+from ..space.walls import clear_steps
 
 WIDEST_SETBACK = 0.3  # of a swath; any more, and the border itself would be costly to cover
 LONGEST_IDLE_LINK = 4  # swaths that a link may sense away from the area
@@ -66,6 +67,15 @@ def _level_way(job: Job, member: Member, router: Router, start: Array, end: Arra
         return None
     hop_m = step_lengths(job.hop(start, end)).sum() + vehicle.speed_mps * member.level_change_s
     return way if length_m < hop_m + LONGEST_IDLE_LINK * vehicle.swath_m else None
+
+
+def pieces_within(router: Router, line: Array) -> list[Array]:
+    """The stretches of a line that keep to a space. A line of no length becomes a dab."""
+    line = without_repeats(line)
+    if len(line) == 1:
+        return [stroke] if (stroke := dab(router, line[0])) is not None else []
+    breaks = np.flatnonzero(~(router.holds(line[:-1]) & clear_steps(router.walls, line))) + 1
+    return [piece for piece in np.split(line, breaks) if len(piece) > 1]
 
 
 def dab(router: Router, spot: Array) -> Array | None:

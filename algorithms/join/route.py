@@ -8,8 +8,9 @@ from scipy.spatial import KDTree
 
 from ..geometry import grow, segments_of, step_lengths, without_straight_points
 from ..job import Member
-from ..model import Array, Geometry
+from ..model import Array, Geometry, Options
 from ..motion import corner_loss_s
+from ..smoothing import curve_within, thinned
 from ..space.router import Router
 from .linking import dab
 from .polish import MOST_GROWTH, MOVABLE, SENSES, SHORTEST_STEP_M, Terms, shift_corners, visit_spots
@@ -30,15 +31,33 @@ class Route:
         self._radius = member.vehicle.swath_m / 2
         self._care = grow(region, self._radius / 2)
         shapely.prepare(self._care)
-        self._track = np.concatenate([_rows(run) for run in runs])
-        for run in runs:
-            self._stamp(run, 1)
+        self._track, self._is_final = np.concatenate([_rows(run) for run in runs]), False
+        self._stamp_all(1)
 
     @property
     def runs(self) -> list[Array]:
         ends = np.flatnonzero(self._track[:, SENSES] == 0) + 1
         runs = [without_straight_points(run[:, :2]) for run in np.split(self._track, ends)[:-1]]
         return [run for run in runs if len(run) > 1]
+
+    def flown(self, options: Options) -> list[Array]:
+        """The runs in their final shape."""
+        if self._is_final or not options.smoothing:
+            return self.runs
+        return [
+            thinned(each, self._router.walls, 2 * self._radius) for each in self.curves(options)
+        ]
+
+    def curves(self, options: Options) -> list[Array]:
+        settings = self._router.walls, 2 * self._radius, options.smooth_p, options.smooth_mu
+        return [curve_within(run, *settings) for run in self.runs]
+
+    def fix_shape(self, options: Options) -> None:
+        """Take on the final shape. Bends can still be added, but its points no longer move."""
+        self._stamp_all(-1)
+        self._track = np.concatenate([_rows(run) for run in self.flown(options)])
+        self._track[:, MOVABLE], self._is_final = 0, True
+        self._stamp_all(1)
 
     def shift_corners(self, price: float, spare: int, twist: float) -> None:
         track, size = self._roomy_track(len(self._track)), len(self._track)
@@ -74,7 +93,9 @@ class Route:
     def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None:
         """Bend towards the gaps that are in sight of the route, nearest first."""
         _, spots, _, feet = self._own(gaps)
-        spots = spots[np.argsort(np.hypot(*(spots - feet).T), kind="stable")]
+        away = np.hypot(*(spots - feet).T)
+        # At a low price no long bend pays, and there are many gaps to try it on.
+        spots = spots[np.argsort(away, kind="stable")[: (away < price * self._radius).sum()]]
         track, size = self._roomy_track(len(spots)), len(self._track)
         self._track = track[: visit_spots(self._terms(price), track, size, spots, spare)[0]]
 
@@ -150,6 +171,10 @@ class Route:
         gained = self._stamp(points, 1)
         self._stamp(points, -1)
         return gained
+
+    def _stamp_all(self, change: int) -> None:
+        for run in np.split(self._track, np.flatnonzero(self._track[:-1, SENSES] == 0) + 1):
+            self._stamp(run, change)
 
     def _stamp(self, points: Array, change: int) -> int:
         return stamp(self._samples, np.ascontiguousarray(points), self._radius, change)

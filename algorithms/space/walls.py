@@ -83,3 +83,11 @@ def is_clear(walls: Walls, ax: float, ay: float, bx: float, by: float) -> bool:
                     return False
         enter_y = leave_y
     return True
+
+
+@compiled
+def clear_steps(walls: Walls, line: Array) -> Array:
+    clear = np.empty(len(line) - 1, np.bool_)
+    for i in range(len(clear)):
+        clear[i] = is_clear(walls, line[i, 0], line[i, 1], line[i + 1, 0], line[i + 1, 1])
+    return clear

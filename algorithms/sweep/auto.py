@@ -9,21 +9,23 @@ from functools import partial
 import numpy as np
 import shapely
 
-from ..balance import Pace, fair_shares, guessed_pace, measured_pace
+from ..balance import Pace, fair_shares, given_shares, guessed_pace, measured_pace
 from ..geometry import edges_of, grow
+from ..halving import first_territories
 from ..job import Job
 from ..join.coverage import Fitter
-from ..join.linking import dab, own_router
+from ..join.linking import own_router
 from ..join.sorties import finish_s
 from ..join.stage import routes_of, sorties_of
 from ..model import Allocation, Array, Geometry, Progress
+from ..network import regions_of
 from ..ordering import order_strokes
 from ..space.router import Router
 from ..subdivision import merged
 from .blocks import cut_into_blocks
 from .lanes import Pattern, best_pattern, lay_lanes, likely_angles
 from .parts import split_into_parts
-from .territories import first_territories, settle_borders, without_helpers
+from .territories import settle_borders, without_helpers
 
 FIRST_HEAT, LATER_HEAT = 1.0, 0.2
 TRIAL_PASSES = 2  # of fitting: enough to tell a route's time
@@ -90,7 +92,7 @@ class _Sweep:
             for part in self.parts
         ]
         self.blocks = cut_into_blocks(job, self.parts, self.patterns, narrowest)
-        self.shares = np.array([each.share for each in vehicles]) if vehicles[0].share else None
+        self.shares = given_shares(job)
         self.sizes = self.blocks.work_m2 if self.shares is None else shapely.area(self.blocks.faces)
 
     def start(self, step: int) -> Trial:
@@ -101,7 +103,9 @@ class _Sweep:
         paces = list(map(guessed_pace, self.job.members, typical_m))
         rng = np.random.default_rng([self.job.options.seed, step])
         wanted, trips = self._wanted(paces)
-        owner = first_territories(self.blocks, self.sizes, wanted, trips, rng)
+        owner = first_territories(
+            self.blocks, self.blocks.distances_m, self.sizes, wanted, trips, rng
+        )
         return self._share(owner, paces, FIRST_HEAT, step)
 
     def share_again(self, last: Trial, step: int) -> Trial:
@@ -128,7 +132,7 @@ class _Sweep:
     def _try(self, owner: Array, paces: Sequence[Pace], seed: int) -> Trial:
         job, blocks = self.job, self.blocks
         fleet = range(len(job.members))
-        regions = tuple(merged(blocks.faces[owner == index]) for index in fleet)
+        regions = regions_of(blocks, owner, len(fleet))
         routers = [own_router(job, regions, index) for index in fleet]
         lanes = [self._lanes(owner == index, routers[index], index) for index in fleet]
         order = partial(
@@ -138,7 +142,7 @@ class _Sweep:
             strokes = tuple(pool.map(order, lanes, job.members, routers))
         routes = routes_of(job, Allocation(regions, strokes), routers, self.fitter)
         self.fitter.settle(list(routes.values()), TRIAL_PASSES)
-        sorties = sorties_of(job, routes)
+        sorties = sorties_of(job, {index: route.runs for index, route in routes.items()})
         paces = [
             measured_pace(member, own, self.sizes[owner == index].sum()) if own else paces[index]
             for index, (member, own) in enumerate(zip(job.members, sorties, strict=True))
@@ -159,10 +163,7 @@ class _Sweep:
             angles = list(dict.fromkeys([shared.angle, *self._angles(region, 1)]))
             pattern = best_pattern(region, room, vehicle, angles, inherited)
             lanes += list(lay_lanes(edges_of(region), room, pattern))
-        if lanes:
-            return lanes
-        spot = router.nearest(self.blocks.centres[owned][:1])[0]
-        return [stroke] if (stroke := dab(router, spot)) is not None else []
+        return lanes
 
     def _angles(self, region: Geometry, count: int) -> list[float]:
         return likely_angles(region, count) if self.fixed_angle is None else [self.fixed_angle]

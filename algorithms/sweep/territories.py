@@ -4,77 +4,16 @@ import math
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components
 
 from ..compiled import compiled
+from ..halving import SMALLEST_FRAGMENT, UNREACHABLE_M
 from ..model import Array
+from ..network import completed
 from .blocks import Blocks
 
-UNREACHABLE_M = 1e7
-SMALLEST_FRAGMENT = 0.2  # of a territory; a smaller one goes to its neighbour
 SIZE_TOLERANCE = 0.004  # an error in size that weighs as much as a border of one block
 MOVES_PER_BLOCK = 120
-
-
-def first_territories(
-    blocks: Blocks, sizes: Array, wanted: Array, trips: Array, rng: np.random.Generator
-) -> Array:
-    """Each block's vehicle, by halving the fleet and its ground again and again.
-
-    `wanted` is each vehicle's part of `sizes`, and `trips` how often it goes out and home.
-    """
-    owner = np.zeros(len(sizes), np.int64)
-    pending = [(np.arange(len(sizes)), np.flatnonzero(wanted > 0))]
-    while pending:
-        ground, crew = pending.pop()
-        if len(crew) == 1 or len(ground) < 2:
-            owner[ground] = crew[0]
-        else:
-            pending += _halve(blocks, sizes, wanted, trips, ground, crew, rng)
-    return owner
-
-
-def _halve(
-    blocks: Blocks, sizes: Array, wanted: Array, trips: Array,
-    ground: Array, crew: Array, rng: np.random.Generator,
-) -> list[tuple[Array, Array]]:  # fmt: skip
-    borders, steps = (graph[ground][:, ground] for graph in (blocks.borders_m, blocks.steps_m))
-    distances = np.minimum(blocks.distances_m[:, ground], UNREACHABLE_M)
-    sizes, centres = sizes[ground], blocks.centres[ground]
-    span_m = math.hypot(*np.ptp(centres, axis=0))
-    fields = [
-        centres @ (math.cos(a), math.sin(a)) for a in (np.arange(8) + rng.random()) * np.pi / 8
-    ]
-    for start in rng.integers(len(ground), size=4):
-        along = np.minimum(dijkstra(steps, indices=start), 3 * span_m)
-        back = np.minimum(dijkstra(steps, indices=along.argmax()), 3 * span_m)
-        fields += [back, along - back]
-    fields.append(distances[crew[trips[crew].argmax()]])
-
-    def side_cost_m(side: Array, team: Array) -> float:
-        _, piece = connected_components(steps[side][:, side], directed=False)
-        masses = np.bincount(piece, sizes[side])
-        # A cut-off piece means a hop there and back, or trouble for the neighbour who takes it.
-        stray_m = 4 * span_m * np.minimum(1 - masses.max() / masses.sum(), SMALLEST_FRAGMENT)
-        near = distances[team][:, side]
-        mean = near @ sizes[side] / masses.sum()
-        return float(stray_m + (2 * near.min(axis=1) + (2 * trips[team] - 1.5) * mean).sum())
-
-    options = []
-    for field in fields + [-field for field in fields]:
-        order = np.argsort(field, kind="stable")
-        # The vehicles that gain most from the field's low end get that end.
-        gains = distances[crew] @ (sizes * (field - np.average(field, weights=sizes)))
-        ranked = crew[np.argsort(-gains * trips[crew], kind="stable")]
-        teams = ranked[: len(crew) // 2], ranked[len(crew) // 2 :]
-        size = sizes.sum() * wanted[teams[0]].sum() / wanted[crew].sum()
-        cut = min(max(int(np.searchsorted(np.cumsum(sizes[order]), size)), 1), len(order) - 1)
-        sides = order[:cut], order[cut:]
-        cost_m = borders[sides[0]][:, sides[1]].sum() + sum(map(side_cost_m, sides, teams))
-        options.append(
-            (cost_m, [(ground[side], team) for side, team in zip(sides, teams, strict=True)])
-        )
-    return min(options, key=lambda option: option[0])[1]
 
 
 def settle_borders(
@@ -99,10 +38,7 @@ def settle_borders(
         )  # fmt: skip
         if attempt == 3 or not _give_away_fragments(blocks, owner, sizes, wanted):
             break
-    stranded = np.isinf(blocks.distances_m[owner, np.arange(len(owner))])
-    stranded &= np.isfinite(blocks.distances_m).any(axis=0)
-    owner[stranded] = blocks.distances_m[:, stranded].argmin(axis=0)
-    return owner
+    return completed(blocks, blocks.distances_m, owner)
 
 
 def without_helpers(blocks: Blocks, owner: Array, sizes: Array) -> Array:

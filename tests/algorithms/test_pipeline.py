@@ -14,11 +14,6 @@ import judge
 from builders import field, quad, random_fleet, random_site, solved
 
 
-def assert_covers_or_says_why(solution):
-    unreachable = any("cannot be reached" in warning for warning in solution.warnings)
-    assert judge.coverage_pct(solution) >= (90 if unreachable else 99.5)
-
-
 @settings(max_examples=20)
 @given(st.integers(0, 10_000), st.sampled_from([0.0, 10.0, 25.0]), st.booleans())
 def test_random_sites_are_planned_safely_and_covered(seed, clearance_m, stay_inside):
@@ -26,7 +21,7 @@ def test_random_sites_are_planned_safely_and_covered(seed, clearance_m, stay_ins
     solution = solved(site, fleet, clearance_m=clearance_m, stay_inside=stay_inside)
     judge.assert_safe(solution)
     assert audit(solution).faults == ()
-    assert_covers_or_says_why(solution)
+    judge.assert_covers_or_says_why(solution)
     if stay_inside:
         assert site.area.buffer(0.01).covers(shapely.union_all(judge.lines(solution, True)[1]))
 
@@ -35,7 +30,7 @@ def test_random_sites_are_planned_safely_and_covered(seed, clearance_m, stay_ins
 def test_sites_with_pinched_and_cramped_corners(seed):
     solution = solved(random_site(seed), random_fleet(seed), clearance_m=[10, 0, 25][seed % 3])
     judge.assert_safe(solution)
-    assert_covers_or_says_why(solution)
+    judge.assert_covers_or_says_why(solution)
 
 
 def test_the_same_seed_gives_the_same_routes():
@@ -72,6 +67,18 @@ def test_without_a_launch_point_one_is_picked_and_said():
     solution = solved(Site(shapely.box(0, 0, 300, 300), shapely.Polygon()), [quad()])
     judge.assert_safe(solution)
     assert "picked" in solution.warnings[0]
+
+
+def test_nobody_is_sent_to_a_far_launch_point_unasked():
+    launches = (Launch("far", -8000, 0), Launch("near", -40, 0))
+    site = Site(shapely.box(0, 0, 400, 400), shapely.Polygon(), launches)
+    solution = solved(site, [quad("a", endurance_min=10.0), quad("b", endurance_min=10.0)])
+    assert min(leg.points[:, 0].min() for leg in solution.legs) > -70
+
+
+def test_a_share_beyond_a_vehicles_range_is_said():
+    fleet = [quad("a", share=9.0, endurance_min=3.0), quad("b", share=1.0)]
+    assert "could not be met" in solved(field(1500, 200), fleet).warnings[0]
 
 
 def test_transit_altitudes_are_each_vehicles_own_and_under_the_ceiling():

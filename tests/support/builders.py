@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from pyproj import Transformer
+from scipy import ndimage
 
 from fleetcover.algorithms.model import Launch, Options, Site, Vehicle
 from fleetcover.algorithms.pipeline import solve
@@ -76,6 +77,15 @@ def random_fleet(seed):
         )
         for number in range(rng.integers(1, 5))
     ]
+
+
+def random_world(seed, most=16):
+    """The largest connected part of a grid with up to 40 % of its cells blocked."""
+    rng = np.random.default_rng(seed)
+    free = rng.random(rng.integers(2, most, 2)) > rng.choice([0, 0.1, 0.25, 0.4])
+    free[0, 0] = True
+    parts = ndimage.label(free)[0]
+    return parts == np.bincount(parts[free]).argmax()
 
 
 class Place:

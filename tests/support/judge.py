@@ -55,3 +55,8 @@ def assert_safe(solution):
         assert track[:, 2].max() <= options.ceiling_m
         for end in track[[0, -1], :2]:
             assert min(np.hypot(*(end - each.xy)) for each in solution.site.launches) <= 25
+
+
+def assert_covers_or_says_why(solution):
+    unreachable = any("cannot be reached" in warning for warning in solution.warnings)
+    assert coverage_pct(solution) >= (90 if unreachable else 99.5)

@@ -1,0 +1,130 @@
+"""The methods `awstc`, `iawstc` and `cgwep`: a partition of square cells, and a path in each."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from .. import ratios
+from ..errors import InputError
+from ..geometry import grow, polygonal
+from ..job import Job
+from ..join.coverage import Fitter
+from ..join.linking import own_router, pieces_within
+from ..model import Allocation, Array, Cells, Geometry, Progress
+from ..network import Network, completed, network_of, pad_distances, regions_of
+from ..ordering import chain_loops
+from ..starts import distinct_nearest, shares_and_middles, start_places
+from ..subdivision import cutting_lines, faces_of
+from .cycle_growing import cycle_growing_path
+from .growth import grow_regions
+from .lattice import Lattice, lay_lattice
+from .spanning_tree import spanning_tree_path
+
+MOST_SQUARES = 2_000_000  # a swath wide, in the box round the area
+MOST_CELLS = 60_000
+SMALLEST_PART = 0.15  # of a mean share
+
+
+def allocate(job: Job, _: Fitter, progress: Progress, *, improved: bool, tree: bool) -> Allocation:
+    progress(0.0, "Laying the grid")
+    split, path_of = (2, spanning_tree_path) if tree else (1, cycle_growing_path)
+    narrowest_m = min(member.vehicle.swath_m for member in job.members)
+    _refuse_if_too_large(job, narrowest_m, split)
+    shared = _lay(job, job.coverable, job.survey_router.space, narrowest_m, split)
+    network = _network(job, shared)
+    progress(0.3, "Sharing the cells")
+    cell_owner, owner, figures = _partition(job, shared, network, improved)
+    regions = regions_of(network, owner, len(job.members))
+    progress(0.7, "Laying paths")
+    strokes, squares, paths = [], [], []
+    for index, (member, region) in enumerate(zip(job.members, regions, strict=True)):
+        router, lattice = own_router(job, regions, index), replace(shared, free=cell_owner == index)
+        if member.vehicle.swath_m != narrowest_m and not router.space.is_empty:
+            lattice = _lay(job, region, router.space, member.vehicle.swath_m, split)
+        parts, own = ndimage.label(lattice.free)[0], []
+        for number, box in enumerate(ndimage.find_objects(parts), 1):
+            own.append(path_of(parts[box] == number) + np.array([box[0].start, box[1].start]))
+        loops = chain_loops([lattice.on_map(path) for path in own], member.ways.source)
+        strokes.append([piece for loop in loops for piece in pieces_within(router, loop)])
+        squares.append(lattice.squares(np.argwhere(lattice.free)))
+        paths += own
+    names = np.repeat([member.vehicle.name for member in job.members], list(map(len, squares)))
+    if len(names):
+        figures["length_ratio"] = ratios.length(paths) / len(names) / split
+        figures["curvature_ratio"] = ratios.curvature_ratio(paths) / split
+    cells = Cells(np.concatenate(squares), {"vehicle": names})
+    return Allocation(regions, tuple(strokes), cells, figures)
+
+
+def _refuse_if_too_large(job: Job, swath_m: float, split: int) -> None:
+    cells = job.coverable.area / (split * swath_m) ** 2
+    if cells > MOST_CELLS or job.coverable.envelope.area / swath_m**2 > MOST_SQUARES:
+        raise InputError(
+            f"The area is too large or too spread out for --method {job.options.method} with a "
+            f"{swath_m:g} m swath: it takes {MOST_CELLS:,} cells. Use --method auto."
+        )
+
+
+def _lay(job: Job, area: Geometry, space: Geometry, swath_m: float, split: int) -> Lattice:
+    bearing = job.options.sweep_angle_deg
+    room = polygonal(space.intersection(grow(area.envelope, 3 * swath_m)))
+    angle = None if bearing is None else math.radians(90 - bearing)
+    return lay_lattice(area, room, swath_m, split, angle)
+
+
+def _network(job: Job, lattice: Lattice) -> Network:
+    """The whole area, cut along the lattice: its cells, and the scraps along the shores."""
+    along, across = lattice.corner
+    lines = [
+        cutting_lines(job.coverable, lattice.angle, lattice.size_m, across),
+        cutting_lines(job.coverable, lattice.angle - math.pi / 2, lattice.size_m, along),
+    ]
+    return network_of(faces_of(job.coverable, np.concatenate(lines)))
+
+
+def _partition(
+    job: Job, lattice: Lattice, network: Network, improved: bool
+) -> tuple[Array, Array, dict[str, float]]:
+    """Each cell's vehicle (or -1), each face's, and the papers' figures."""
+    distances_m = pad_distances(job, network)
+    shares, middles = shares_and_middles(job, network, distances_m)
+    cell_owner, figures = np.full(lattice.free.shape, -1), {}
+    at = tuple(lattice.cells_at(network.centres).T)
+    if lattice.free.any():
+        parts = ndimage.label(lattice.free)[0]
+        sizes = np.bincount(parts[lattice.free])
+        # A scrap that the grid cuts off follows its neighbour, or all would end up sharing it.
+        main = sizes[parts] >= min(SMALLEST_PART * sizes.sum() / len(shares), sizes.max())
+        cells = np.argwhere(main)
+        places = start_places(job, network, distances_m, middles)
+        starts = cells[distinct_nearest(places, lattice.on_map(cells))]
+        grown = grow_regions(main, starts, shares, improved, help_out=True)
+        figures = {
+            "redundancy_ratio": ratios.redundancy_ratio(grown),
+            "equality_ratio": ratios.equality_ratio(grown, shares),
+        }
+        cell_owner = _without_overlaps(np.array(grown), shares)
+    owner = completed(network, distances_m, cell_owner[at])
+    by_size = np.argsort(shapely.area(network.faces), kind="stable")
+    cell_owner[at[0][by_size], at[1][by_size]] = owner[by_size]
+    return np.where(lattice.free, cell_owner, -1), owner, figures
+
+
+def _without_overlaps(grown: Array, shares: Array) -> Array:
+    """Two vehicles may not survey one cell. It goes to the one with less; the other hops over."""
+    claims = grown.sum(axis=0)
+    owner = np.where(claims > 0, grown.argmax(axis=0), -1)
+    sizes = (grown & (claims == 1)).sum(axis=(1, 2))
+    # Cells with the same claimants are shared out in blocks, not by turns, to keep them together.
+    shared = np.argwhere(claims > 1)
+    teams, team_of = np.unique(grown[:, *shared.T].T, axis=0, return_inverse=True)
+    for number, team in enumerate(teams):
+        cells, takers = shared[team_of.ravel() == number], []
+        for _ in cells:
+            takers.append(int(np.where(team, sizes / shares, np.inf).argmin()))
+            sizes[takers[-1]] += 1
+        owner[*cells.T] = sorted(takers)
+    return owner
