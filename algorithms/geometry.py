@@ -34,8 +34,12 @@ def mended(shape: Geometry) -> Geometry:
 
 def edges_of(shape: Geometry) -> Array:
     """A polygonal shape's boundary as rows of x0, y0, x1, y1."""
-    points, ring = shapely.get_coordinates(shapely.get_rings(polygons_of(shape)), return_index=True)
-    return np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]]
+    return steps_of(shapely.get_rings(polygons_of(shape)))
+
+
+def steps_of(lines: Array) -> Array:
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]]
 
 
 def segments_of(points: Array) -> Array:

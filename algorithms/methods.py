@@ -7,6 +7,7 @@ from functools import partial
 from .grid import method as grid
 from .job import Job
 from .join.coverage import Fitter
+from .mesh import method as mesh
 from .model import Allocation, Progress
 from .sweep import auto
 
@@ -23,4 +24,5 @@ METHODS = {
     "awstc": Method(partial(grid.allocate, improved=False, tree=True), smoothed=True),
     "iawstc": Method(partial(grid.allocate, improved=True, tree=True), smoothed=True),
     "cgwep": Method(partial(grid.allocate, improved=True, tree=False), smoothed=True),
+    "mesh": Method(mesh.allocate, smoothed=True),
 }

@@ -77,6 +77,7 @@ class Site:
     # The side of a coastline that is not covered. It is no-fly too, but a launch point may lie
     # on it.
     shore: Geometry = field(default_factory=shapely.Polygon)
+    last_seen: tuple[tuple[float, float], ...] = ()  # where a search starts
 
     @cached_property
     def no_fly(self) -> Geometry:
@@ -107,6 +108,8 @@ class Options:
     smoothing: bool = False
     smooth_p: int = 5
     smooth_mu: float = 0.15
+    lloyd_iterations: int = 20
+    outward: bool = False
 
 
 @dataclass(frozen=True, eq=False)

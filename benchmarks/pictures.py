@@ -46,3 +46,7 @@ def picture(name: str, site: str, fleet: str, *panels: dict[str, Any]) -> None:
 
 def run() -> None:
     picture("salamina", "salamina", "three_quads", {})
+    methods = [{"method": name} for name in ("awstc", "iawstc", "cgwep")]
+    picture("grids", "salamina", "three_quads", *methods)
+    published = [{"method": name, "as_published": True} for name in ("mesh", "cgwep")]
+    picture("mesh_and_grid", "salamina", "three_quads", *published)

@@ -1,7 +1,9 @@
 """The one gate between a plan and its missions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import shapely
 
 from ..algorithms.check.audit import Audit, audit
 from ..algorithms.errors import PlanningError
@@ -23,6 +25,8 @@ class Cleared:
 def clear_for_flight(solution: Solution, projection: Projection) -> Cleared:
     """Raises PlanningError if the plan breaks a safety rule."""
     findings, fleet = audit(solution), {vehicle.name: vehicle for vehicle in solution.fleet}
+    if not solution.regions:  # an errand is not meant to cover anything, so it leaves no gaps
+        findings = replace(findings, uncovered=shapely.Polygon())
     missions = {
         key: mission_items(fleet[key[0]], legs, projection.degrees)
         for key, legs in solution.sorties().items()

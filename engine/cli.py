@@ -140,6 +140,25 @@ def inspect_command(
     print_inspection(found)
 
 
+@app.command()
+def goto(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A plan's folder.")],
+    vehicle: Annotated[str, typer.Option(metavar="NAME", help="The vehicle to send.")],
+    to: Annotated[str, typer.Option(metavar="LAT,LON", help="The goal.")],
+    out: Annotated[Path, typer.Option(metavar="DIR2", help="The folder for the new mission.")],
+    hold: Annotated[float, typer.Option(metavar="S", help="How long to wait there.")] = 30,
+) -> None:
+    """Send one vehicle round the zones to a point, and back."""
+    reporter = Reporter()
+    with _exit_statuses(reporter):
+        from .going_to import go_to
+
+        report = go_to(folder, vehicle, to, hold, out).report
+    for warning in report["warnings"]:
+        reporter.message("warning", warning)
+    print_plan(report, out)
+
+
 def main() -> None:
     # Being told to stop must unwind like Ctrl+C, so that no half-written folder stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -25,6 +25,8 @@ def make_plan(
     site: Any, fleet: Any, given: Mapping[str, Any], progress: Progress
 ) -> tuple[StoredPlan, Cleared]:
     values = checked_options(given)
+    if values["last_seen"] and values["method"] != "mesh":
+        raise InputError("Only one method searches outward from --last-seen. Add --method mesh.")
     progress(0.0, "Reading the input")
     warnings: list[str] = []
     vehicles = read_fleet(_fleet_source(fleet, values), warnings)
@@ -85,6 +87,8 @@ def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
         or (values["smoothing"] == "default" and METHODS[values["method"]].smoothed),
         smooth_p=values["smooth_p"],
         smooth_mu=values["smooth_mu"],
+        lloyd_iterations=values["lloyd"],
+        outward=values["spiral"] == "outward",
     )
 
 

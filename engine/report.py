@@ -86,7 +86,7 @@ def _vehicle(
         "altitude_m": vehicle.altitude_m,
         "transit_altitude_m": first and first.altitude_m,
         "pad": first and _position(first.points, projection),
-        "share_pct": round(100 * region.area / shared_m2, 1),
+        "share_pct": round(100 * region.area / shared_m2, 1) if shared_m2 else 0.0,
         "sorties": len(own),
         "length_m": sum(sortie["length_m"] for sortie in own),
         "start_s": own[0]["start_s"] if own else None,
@@ -103,5 +103,5 @@ def _warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
             "them, above all as they come in to land."
         )
     wanted_pct = solution.options.coverage_pct
-    if (covered_pct := round(cleared.audit.coverage_pct, 2)) < wanted_pct:
+    if solution.regions and (covered_pct := round(cleared.audit.coverage_pct, 2)) < wanted_pct:
         yield f"The plan covers {covered_pct:.2f} %, short of the {wanted_pct:g} % asked for."

@@ -90,8 +90,9 @@ def print_plan(report: Mapping[str, Any], folder: Path) -> None:
     closest = (
         "" if report["closest_m"] is None else f", closest approach {report['closest_m']:.0f} m"
     )
+    covered = f"{report['coverage_pct']:.2f} % of {report['area_km2']:.4g} km² covered"
     print(
-        f"\n{report['coverage_pct']:.2f} % of {report['area_km2']:.4g} km² covered in "
+        f"\n{'There and back' if report['method'] == 'goto' else covered} in "
         f"{clock(report['makespan_s'])}, {report['no_fly_m']:g} m in no-fly zones{closest}."
     )
     print(

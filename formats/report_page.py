@@ -80,6 +80,7 @@ def _map(solution: Solution, uncovered: Geometry, report: Mapping[str, Any]) -> 
         "regions": {name: outline(region) for name, region in solution.regions.items()},
         "routes": [(name, sensing, "".join(paths)) for (name, sensing), paths in routes.items()],
         "launches": [(launch.name, *pixels(launch.xy[None])[0]) for launch in site.launches],
+        "last_seen": pixels(np.reshape(site.last_seen, (-1, 2))).tolist(),
         "bar": (
             round(bar_m * scale, 1),
             f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m",

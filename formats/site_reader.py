@@ -36,6 +36,7 @@ class SiteSources:
     overfly_shore: bool = False
     crs: str | None = None
     select: Sequence[str] = field(default_factory=tuple)
+    last_seen: Sequence[Any] = ()
 
 
 def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
@@ -62,7 +63,14 @@ def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
         shore = land if sources.cover == "water" else water
         if sources.overfly_shore:
             area, shore = polygonal(area.difference(shore)), shapely.Polygon()
-    return Site(area, zones, launches, shore), projection, drawing.warnings
+    seen = [
+        projection.metres(parse_position(each, "--last-seen")[None])[0]
+        for each in sources.last_seen
+    ]
+    if seen and not shapely.contains_xy(box, *np.transpose(seen)).all():
+        raise InputError("A --last-seen point is far from the area. Give latitude, then longitude.")
+    last_seen = tuple((float(x), float(y)) for x, y in seen)
+    return Site(area, zones, launches, shore, last_seen), projection, drawing.warnings
 
 
 def _read_drawing(sources: SiteSources) -> tuple[Drawing, list[tuple[str, list[Geometry]]]]:

@@ -63,6 +63,7 @@ def write_plan(path: Path, stored: StoredPlan, uncovered: Geometry) -> None:
         "projection": asdict(projection),
         "fleet": [asdict(vehicle) for vehicle in solution.fleet],
         "options": asdict(solution.options),
+        "last_seen": site.last_seen,
         "inputs": stored.inputs,
         "warnings": solution.warnings,
         "report": stored.report,
@@ -119,7 +120,7 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
         shapes = projection.to_metres(table.pop("geometry").to_numpy())
         cells = Cells(shapes, {name: table[name].to_numpy() for name in table})
     solution = Solution(
-        Site(shape(rows("area")), zones, launches, shore),
+        Site(shape(rows("area")), zones, launches, shore, tuple(map(tuple, facts["last_seen"]))),
         tuple(Vehicle(**row) for row in facts["fleet"]),
         Options(**facts["options"]),
         {row["vehicle"]: shape([row]) for row in rows("regions")},

@@ -37,12 +37,21 @@ def mission_items(
         for longitude, latitude, height in to_degrees(track).tolist()
     ]
     # The radius is given, since a vehicle's own may be set to cut corners by 10 m.
-    corner = (0, ACCEPTANCE_RADIUS_M, 0, AUTOMATIC_YAW)
+    corner = (ACCEPTANCE_RADIUS_M, 0, AUTOMATIC_YAW)
+    holds_s = np.zeros(len(track))
+    for leg in legs:
+        if np.ptp(leg.points, axis=0).max() < 1e-3:
+            holds_s[np.linalg.norm(track - leg.points[0], axis=1).argmin()] += (
+                leg.end_s - leg.start_s
+            )
     return [
         Item(NAV_TAKEOFF, FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *places[1]),
         Item(
             DO_CHANGE_SPEED, FRAME_MISSION, (GROUND_SPEED, vehicle.speed_mps, THROTTLE_UNCHANGED, 0)
         ),
-        *(Item(NAV_WAYPOINT, FRAME_ABOVE_HOME, corner, *place) for place in places[2:-1]),
+        *(
+            Item(NAV_WAYPOINT, FRAME_ABOVE_HOME, (round(hold_s, 1), *corner), *place)
+            for place, hold_s in zip(places[2:-1], holds_s[2:-1].tolist(), strict=True)
+        ),
         Item(NAV_LAND, FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *places[-1]),
     ]

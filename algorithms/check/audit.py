@@ -136,7 +136,9 @@ def _broken_time(vehicle: Vehicle, legs: Sequence[Leg], flight: Flight) -> Itera
 def _uncovered(solution: Solution, fleet: dict[str, Vehicle]) -> Geometry:
     legs = [leg for leg in solution.legs if leg.sensing]
     lines = [shapely.LineString(leg.points[:, :2]) for leg in legs]
-    seen = shapely.buffer(lines, [fleet[leg.vehicle].swath_m / 2 for leg in legs], quad_segs=12)
+    seen = shapely.buffer(
+        np.array(lines, object), [fleet[leg.vehicle].swath_m / 2 for leg in legs], quad_segs=12
+    )
     broken = ~shapely.is_valid(seen)  # as where the two sides of a turn just touch
     seen[broken] = shapely.make_valid(seen[broken], method="structure", keep_collapsed=False)
     gaps = shapely.get_parts(

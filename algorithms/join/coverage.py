@@ -98,6 +98,8 @@ class Fitter:
 
     def _shift(self, routes: Sequence[Route], price: float, allowed: int) -> None:
         self._passes += 1
+        if self._job.site.last_seen:  # a search gives up no ground to save time
+            allowed = 0
         for route in routes:
             route.trim_ends(price, allowed - self.samples.uncovered())
             route.shift_corners(

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from fleetcover.algorithms.model import Launch, Options, Site, Vehicle
 from fleetcover.algorithms.pipeline import solve
+from fleetcover.formats.site_reader import SiteSources, read_site
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
@@ -37,6 +38,11 @@ def field(width=600, height=400, zones=NOWHERE, launch=(-50, -50)):
 
 def solved(site, fleet, **changes):
     return solve(site, fleet, options(**changes), lambda done, text: None)
+
+
+def coast(name):
+    folder = DEMO if name == "salamina" else ROOT / "benchmarks" / "sites"
+    return read_site(SiteSources(folder / f"{name}.geojson"))[0]
 
 
 def blob(rng, centre, radius, corners):

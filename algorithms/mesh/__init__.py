@@ -1,0 +1,1 @@
+"""The method `mesh`: constrained Delaunay triangles, shared by capability and flown in spirals."""
