@@ -1,4 +1,4 @@
-"""Area coverage for fleets of drones: a Python package and a QGIS plugin in one tree.
+"""Area coverage for fleets of drones and boats: a Python package and a QGIS plugin in one tree.
 
 QGIS imports this file too, so the engine's libraries load only when a public name is used.
 """

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .geometry import without_repeats
 from .job import Job, Member
 from .join.sorties import Sortie
 from .model import Array
-from .motion import arrival_times
+from .motion import clock_of
 
 FULL_SORTIE = 0.985  # of a battery's working time: a hair more would cost a whole new sortie
 
@@ -45,8 +46,7 @@ def guessed_pace(member: Member, distance_m: float) -> Pace:
 def measured_pace(member: Member, sorties: Sequence[Sortie], work_m2: float) -> Pace:
     vehicle = member.vehicle
     ways = [way for sortie in sorties for way in (sortie.ways[0], sortie.ways[-1])]
-    ways_s = sum(arrival_times(np.c_[way, way[:, 0] * 0], vehicle.speed_mps)[-1] for way in ways)
-    overhead_s = member.vertical_s + ways_s / len(sorties)
+    overhead_s = sum(clock_of(vehicle, without_repeats(way))[-1] for way in ways) / len(sorties)
     working_s = sum(sortie.seconds(member) - overhead_s for sortie in sorties)
     rate_m2ps = work_m2 / max(working_s, 1.0)
     return Pace(rate_m2ps, overhead_s, vehicle.endurance_s, vehicle.turnaround_s)

@@ -108,5 +108,5 @@ def footprint(lines: Iterable[Array], swath_m: float) -> list[Geometry]:
     for line in lines:
         long = np.flatnonzero(step_lengths(line) > swath_m)
         cuts = np.unique(np.r_[np.arange(0, len(line), 16), long, long + 1, len(line) - 1])
-        pieces += [shapely.LineString(line[first : last + 1]) for first, last in pairwise(cuts)]
+        pieces += [shapely.LineString(line[first : last + 1, :2]) for first, last in pairwise(cuts)]
     return list(map(mended, shapely.buffer(pieces, swath_m / 2, quad_segs=8)))

@@ -10,13 +10,16 @@ import shapely
 
 from .errors import InputError
 from .geometry import grow, mended, polygonal, polygons_of
-from .launches import assign_launches, lay_pads, prepare_launches
+from .launches import lay_pads, prepare_launches
 from .levels import transit_altitudes
 from .model import ACCELERATION_MPS2, Array, Geometry, Launch, Options, Site, Vehicle
 from .motion import round_trip_s
 from .space.free_space import MARGIN_M, free_space, surroundings
 from .space.router import Router, WaysFrom
 from .subdivision import cutting_lines, faces_of
+from .turning.room import turnable, turning_room_m
+from .turning.runway import Runway, guessed_heading, lay_runway
+from .waypoints import corner_cut_m
 
 SHORE_DETAIL = 1 / 50  # of a swath: finer shore details are planned round, not into
 USEFUL_RANGE = 0.9  # of the battery's range; further out a sortie would do almost no work
@@ -30,7 +33,10 @@ class Member:
 
     vehicle: Vehicle
     launch: Launch
+    router: Router  # through all its free space
+    survey_router: Router  # the same, or only the area's part of it if it has to stay inside
     ways: WaysFrom  # from its pad
+    runway: Runway | None
     transit_m: float
     space: Geometry  # where it may survey and can come back from
     range_m: float
@@ -45,14 +51,24 @@ class Member:
         """The climbing and descending in a sortie."""
         return round_trip_s(0, self.transit_m) + self.level_change_s
 
+    def hop(self, start: Array, end: Array) -> Array:
+        """The shortest way between two places that it can reach."""
+        for router in (self.survey_router, self.router):
+            if (way := router.way(start, end)) is not None:
+                return way
+        raise ValueError("there is no way between two places of one route")
+
+    def lifted(self, line: Array, from_m: float, to_m: float) -> Array:
+        """A line at the transit altitude, with a climb or descent on the spot at each end."""
+        level = np.c_[line, np.full(len(line), self.transit_m)]
+        return np.vstack([[*line[0], from_m], level, [*line[-1], to_m]])
+
 
 @dataclass(frozen=True, eq=False)
 class Job:
     site: Site
     options: Options
     members: tuple[Member, ...]
-    router: Router  # through all free space
-    survey_router: Router  # the same, or only the area's part of it with --stay-inside
     coverable: Geometry  # the part of the target that some vehicle can bring into its swath
     deadline: float  # on time.monotonic()
     warnings: tuple[str, ...]
@@ -61,40 +77,51 @@ class Job:
     def out_of_time(self) -> bool:
         return time.monotonic() > self.deadline
 
-    def hop(self, start: Array, end: Array) -> Array:
-        """The way between two places that one vehicle can reach."""
-        for router in (self.survey_router, self.router):
-            if (way := router.way(start, end)) is not None:
-                return way
-        raise ValueError("there is no way between two places of one route")
+    @property
+    def narrowest(self) -> Member:
+        return min(self.members, key=lambda member: member.vehicle.swath_m)
 
 
 def prepare_job(site: Site, fleet: Sequence[Vehicle], options: Options) -> Job:
     deadline = time.monotonic() + (options.time_limit_s or math.inf)
     _refuse_if_unplannable(site, fleet, options)
-    site, warnings = prepare_launches(site, options.clearance_m)
-    homes = assign_launches(fleet, site)
-    detail_m = SHORE_DETAIL * min(vehicle.swath_m for vehicle in fleet)
-    box = surroundings(site.area, site.launches)
-    free = free_space(site.no_fly, box, site.launches, options.clearance_m, detail_m)
-    pads = lay_pads(homes, router := Router(free))
-    survey_router = router
-    if options.stay_inside:
-        survey_router = Router(free.intersection(grow(site.area, -MARGIN_M)))
+    site, homes, warnings = prepare_launches(site, fleet, options.clearance_m)
+    routers = _routers(site, fleet, options)
+    pads = lay_pads(fleet, homes, [router for router, _ in routers])
     levels, level_warnings = transit_altitudes(fleet, options.ceiling_m)
     members = tuple(
-        _member(vehicle, launch, WaysFrom(router, pad), level, site, survey_router)
-        for vehicle, launch, pad, level in zip(fleet, homes, pads, levels, strict=True)
+        _member(site, vehicle, launch, pad, level, *own)
+        for vehicle, launch, pad, level, own in zip(
+            fleet, homes, pads, levels, routers, strict=True
+        )
     )
     reaches = {(member.space.wkb, member.vehicle.swath_m / 2): member.space for member in members}
     seen = shapely.union_all(
         [mended(space.buffer(radius)) for (_, radius), space in reaches.items()]
     )
     coverable = polygonal(site.target.intersection(seen))
-    return Job(
-        site, options, members, router, survey_router, coverable, deadline,
-        (*warnings, *level_warnings),
-    )  # fmt: skip
+    guesses = dict.fromkeys(
+        guessed_heading(member.launch, member.runway)
+        for member in members
+        if member.runway and member.launch.heading_deg is None
+    )
+    return Job(site, options, members, coverable, deadline, (*warnings, *guesses, *level_warnings))
+
+
+def _routers(site: Site, fleet: Sequence[Vehicle], options: Options) -> list[tuple[Router, Router]]:
+    """Each vehicle's router through its free space, and that through where it may survey."""
+    detail_m = SHORE_DETAIL * min(vehicle.swath_m for vehicle in fleet)
+    box, made, routers = surroundings(site.area, site.launches), {}, []
+    for vehicle in fleet:
+        clearance_m = max(options.clearance_m, corner_cut_m(vehicle))
+        if (key := (vehicle.flies, clearance_m)) not in made:
+            free = free_space(site.no_fly_for(vehicle), box, site.launches, clearance_m, detail_m)
+            router = inside = Router(free)
+            if options.stay_inside or not vehicle.flies:
+                inside = Router(free.intersection(grow(site.area, -MARGIN_M)))
+            made[key] = router, inside
+        routers.append(made[key])
+    return routers
 
 
 def _refuse_if_unplannable(site: Site, fleet: Sequence[Vehicle], options: Options) -> None:
@@ -104,11 +131,6 @@ def _refuse_if_unplannable(site: Site, fleet: Sequence[Vehicle], options: Option
             "which features are the area, and which side --cover picks."
         )
     for vehicle in fleet:
-        if vehicle.type != "multirotor" or vehicle.turn_radius_m:
-            raise InputError(
-                f"Vehicle '{vehicle.name}' cannot be planned: only multirotors without a turn "
-                "radius are supported. Take it out of the fleet."
-            )
         if vehicle.altitude_m > options.ceiling_m:
             raise InputError(
                 f"Vehicle '{vehicle.name}' surveys at {vehicle.altitude_m:g} m, above the ceiling "
@@ -124,9 +146,17 @@ def _refuse_if_unplannable(site: Site, fleet: Sequence[Vehicle], options: Option
 
 
 def _member(
-    vehicle: Vehicle, launch: Launch, ways: WaysFrom, transit_m: float, site: Site, survey: Router
-) -> Member:
-    nearby = polygons_of(survey.space.intersection(grow(site.target.envelope, vehicle.swath_m)))
+    site: Site, vehicle: Vehicle, launch: Launch, pad: Array, transit_m: float,
+    router: Router, survey: Router,
+) -> Member:  # fmt: skip
+    if not router.holds(pad):
+        raise InputError(
+            f"Launch point '{launch.name}' is too near a zone for '{vehicle.name}', which cuts "
+            f"corners by up to {corner_cut_m(vehicle):.0f} m. Move it."
+        )
+    ways, runway = WaysFrom(router, pad), None
+    about = grow(site.target.envelope, vehicle.swath_m + turning_room_m(vehicle))
+    nearby = polygons_of(survey.space.intersection(about))
     inner_points = shapely.get_coordinates(shapely.point_on_surface(nearby))
     connected = np.isfinite(ways.lengths(inner_points))
     space = shapely.MultiPolygon([part for part, ok in zip(nearby, connected, strict=True) if ok])
@@ -135,8 +165,19 @@ def _member(
             f"No-fly zones and their clearance cut launch point '{launch.name}' off from the area. "
             "Move the launch point, or lower --clearance."
         )
+    if vehicle.radius_m:
+        space = turnable(space, vehicle.radius_m)
+        if not space.dwithin(site.target, 0.49 * vehicle.swath_m):
+            raise InputError(
+                f"The area is too narrow for '{vehicle.name}' to turn in, with its radius of "
+                f"{vehicle.radius_m:g} m. Check turn_radius_m, or use another vehicle."
+            )
+    if vehicle.type == "fixed_wing":
+        dx, dy = ways.ways(shapely.get_coordinates(space.point_on_surface()))[0][1] - pad
+        runway = lay_runway(vehicle, launch, router, math.atan2(dy, dx))
     vertical_s = round_trip_s(0, transit_m) + round_trip_s(transit_m, vehicle.altitude_m)
     fixed_s = vertical_s + 3 * vehicle.speed_mps / ACCELERATION_MPS2
+    fixed_s += 4 * math.pi * vehicle.radius_m / vehicle.speed_mps
     range_m = USEFUL_RANGE * (vehicle.endurance_s - fixed_s) * vehicle.speed_mps / 2
     if math.isfinite(range_m):
         near = polygonal(space.intersection(grow(site.target, 0.49 * vehicle.swath_m)))
@@ -146,12 +187,12 @@ def _member(
             raise InputError(
                 f"The battery of '{vehicle.name}' is too small: endurance_min is "
                 f"{vehicle.endurance_min:g}, but it needs more than {needed_s / 60:.1f} min to "
-                f"climb, reach the area from '{launch.name}' and return. Raise endurance_min, or "
+                f"start, reach the area from '{launch.name}' and return. Raise endurance_min, or "
                 "launch nearer."
             )
         if in_range.area < 0.999999 * near.area:
             space = in_range
-    return Member(vehicle, launch, ways, transit_m, space, range_m)
+    return Member(vehicle, launch, router, survey, ways, runway, transit_m, space, range_m)
 
 
 def _within_range(space: Geometry, ways: WaysFrom, range_m: float) -> tuple[float, Geometry]:

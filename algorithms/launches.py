@@ -11,6 +11,8 @@ from .geometry import grow, polygonal, polygons_of
 from .model import Array, Geometry, Launch, Site, Vehicle
 from .space.free_space import fine_keep_out
 from .space.router import Router, WaysFrom
+from .turning.runway import straights_m
+from .waypoints import corner_cut_m
 
 PAD_SPACING_M = 5.0
 PAD_FIELD_M = 22.0  # no pad is further than this from its launch point
@@ -18,30 +20,68 @@ CORRIDOR_HALF_WIDTH_M = 12.0  # free to fly in, either side of the line from the
 LONG_CORRIDOR_M = 500.0
 
 
-def prepare_launches(site: Site, clearance_m: float) -> tuple[Site, list[str]]:
-    """The site with at least one launch point and a way from each to the area, and warnings."""
+def prepare_launches(
+    site: Site, fleet: Sequence[Vehicle], clearance_m: float
+) -> tuple[Site, list[Launch], list[str]]:
+    """The site with a way in from each launch point, each vehicle's point, and warnings."""
     warnings = []
     if not site.launches:
-        site = replace(site, launches=(_pick_launch(site, clearance_m),))
+        site = replace(site, launches=(_pick_launch(site, fleet, clearance_m),))
         warnings.append(
             "No launch point was given, so one was picked at the edge of the area. "
             "Check that vehicles can take off there, or give --launch."
         )
-    for launch in site.launches:
-        point = shapely.Point(launch.xy)
+    homes, given = assign_launches(fleet, site), site
+    for launch in given.launches:
         _refuse_if_in_zone(launch, site.zones, clearance_m)
-        if _is_within_clearance(site.shore, point, clearance_m):
-            line = shapely.shortest_line(point, _roomy(site, clearance_m))
-            corridor = line.buffer(clearance_m + CORRIDOR_HALF_WIDTH_M, quad_segs=4)
-            # The corridor is for passing through: it adds nothing to the area to be covered.
-            area = polygonal(site.area.difference(site.shore.intersection(corridor)))
-            site = replace(site, area=area, shore=polygonal(site.shore.difference(corridor)))
-            warnings.append(
-                f"Launch point '{launch.name}' is on the shore, so vehicles cross the shore in a "
-                f"corridor {line.length:.0f} m long."
-                + (" That is far: check the point." if line.length > LONG_CORRIDOR_M else "")
+        if not _is_within_clearance(given.shore, shapely.Point(launch.xy), clearance_m):
+            continue
+        crew = [index for index, home in enumerate(homes) if home == launch]
+        if aircraft := [fleet[index] for index in crew if fleet[index].flies]:
+            site = _with_corridor(site, given, launch, aircraft, clearance_m, warnings)
+        if afloat := [index for index in crew if not fleet[index].flies]:
+            room_m = max(fleet[index].radius_m for index in afloat) / 2 + PAD_SPACING_M
+            line = shapely.shortest_line(
+                shapely.Point(launch.xy), _roomy(given, clearance_m + room_m)
             )
-    return site, warnings
+            moved = Launch(f"{launch.name} (moved)", *line.coords[1])
+            site = replace(site, launches=(*site.launches, moved))
+            homes = [moved if index in afloat else home for index, home in enumerate(homes)]
+            warnings.append(
+                f"Launch point '{launch.name}' is beyond the shore, so vehicles that do not fly "
+                f"start {line.length:.0f} m from it, at the nearest place in the area."
+            )
+    return site, homes, warnings
+
+
+def _with_corridor(
+    site: Site, given: Site, launch: Launch, aircraft: Sequence[Vehicle], clearance_m: float,
+    warnings: list[str],
+) -> Site:  # fmt: skip
+    line = shapely.shortest_line(shapely.Point(launch.xy), _roomy(given, clearance_m))
+    parts, wings = [line], [each for each in aircraft if each.type == "fixed_wing"]
+    if launch.heading_deg is not None:  # a runway along the beach needs room to turn at its ends
+        bearing = np.radians(launch.heading_deg)
+        for wing in wings:
+            ends = np.outer(
+                np.multiply(straights_m(wing), (1, -1)), (np.sin(bearing), np.cos(bearing))
+            )
+            parts += list(shapely.buffer(shapely.points(launch.xy + ends), 2.2 * wing.radius_m))
+    width_m = max([clearance_m, *map(corner_cut_m, aircraft)]) + CORRIDOR_HALF_WIDTH_M
+    corridor = shapely.GeometryCollection(parts).convex_hull.buffer(width_m, quad_segs=4)
+    crossed = polygonal(site.shore.intersection(corridor))
+    warnings.append(
+        f"Launch point '{launch.name}' is on the shore, so aircraft cross the shore in a corridor "
+        f"{line.length:.0f} m long."
+        + (" That is far: check the point." if line.length > LONG_CORRIDOR_M else "")
+        + (f" With the runway, it takes in {crossed.area / 1e4:.1f} ha." if len(parts) > 1 else "")
+    )
+    # The corridor is for passing through: it adds nothing to the area to be covered.
+    return replace(
+        site, area=polygonal(site.area.difference(crossed)),
+        shore=polygonal(site.shore.difference(corridor)),
+        corridors=polygonal(site.corridors.union(crossed)),
+    )  # fmt: skip
 
 
 def _is_within_clearance(zones: Geometry, point: Geometry, clearance_m: float) -> bool:
@@ -76,10 +116,11 @@ def _roomy(site: Site, clearance_m: float) -> Geometry:
     return shapely.MultiPolygon([part for part in parts if part.area >= largest / 20])
 
 
-def _pick_launch(site: Site, clearance_m: float) -> Launch:
+def _pick_launch(site: Site, fleet: Sequence[Vehicle], clearance_m: float) -> Launch:
     """The place on the area's edge that is nearest its middle, with room for pads if possible."""
     largest = max(_roomy(site, clearance_m).geoms, key=lambda part: part.area)
-    inner = max(polygons_of(grow(largest, -PAD_SPACING_M)) or [largest], key=lambda p: p.area)
+    room_m = PAD_SPACING_M + max(each.radius_m for each in fleet)
+    inner = max(polygons_of(grow(largest, -room_m)) or [largest], key=lambda p: p.area)
     x, y = shapely.shortest_line(inner.exterior, site.target.centroid).coords[0]
     return Launch("picked", x, y)
 
@@ -107,14 +148,26 @@ def assign_launches(fleet: Sequence[Vehicle], site: Site) -> list[Launch]:
     return [chosen[index] for index in range(len(fleet))]
 
 
-def lay_pads(homes: Sequence[Launch], router: Router) -> list[Array]:
-    """A spot for each vehicle, as near its launch point as the other pads allow."""
+def lay_pads(
+    fleet: Sequence[Vehicle], homes: Sequence[Launch], routers: Sequence[Router]
+) -> list[Array]:
+    """A spot for each vehicle, as near its launch point as the other pads allow.
+
+    Fixed wings use the point itself, in turn, and the others keep off it.
+    """
     pads: list[Array] = []
-    for launch in homes:
+    runways = [
+        home.xy for each, home in zip(fleet, homes, strict=True) if each.type == "fixed_wing"
+    ]
+    for vehicle, launch, router in zip(fleet, homes, routers, strict=True):
+        if vehicle.type == "fixed_wing" or not router.holds(launch.xy):
+            pads.append(launch.xy)
+            continue
         spots = _honeycomb() + launch.xy
         reachable = WaysFrom(router, launch.xy).lengths(spots) <= 1.5 * PAD_FIELD_M
-        for pad in pads:
-            reachable &= np.hypot(*(spots - pad).T) > PAD_SPACING_M - 0.01
+        for taken, gap_m in ((pads, PAD_SPACING_M), (runways, 3 * PAD_SPACING_M)):
+            for pad in taken:
+                reachable &= np.hypot(*(spots - pad).T) > gap_m - 0.01
         if not reachable.any():
             raise InputError(
                 f"Launch point '{launch.name}' has no room for {homes.count(launch)} pads "

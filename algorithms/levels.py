@@ -15,6 +15,11 @@ def transit_altitudes(fleet: Sequence[Vehicle], ceiling_m: float) -> tuple[list[
 
     The pilot vouches only for the survey altitude, so levels above it are used first.
     """
+    levels, warnings = _flight_levels([each for each in fleet if each.flies], ceiling_m)
+    return [levels.pop(0) if vehicle.flies else 0.0 for vehicle in fleet], warnings
+
+
+def _flight_levels(fleet: Sequence[Vehicle], ceiling_m: float) -> tuple[list[float], list[str]]:
     # Barometers drift, so the gap is doubled where that pushes nobody down.
     roomy = _own_levels(fleet, ceiling_m, 2 * LEVEL_GAP_M)
     if all(level >= each.altitude_m for level, each in zip(roomy, fleet, strict=True)):

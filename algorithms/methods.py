@@ -9,6 +9,7 @@ from .job import Job
 from .join.coverage import Fitter
 from .mesh import method as mesh
 from .model import Allocation, Progress
+from .passes import clustering, exact
 from .sweep import auto
 
 
@@ -17,12 +18,16 @@ class Method:
     # The fitter lets a method try how its strokes would come out of the join stage.
     allocate: Callable[[Job, Fitter, Progress], Allocation]
     smoothed: bool = False  # unless the user says otherwise
+    turning: bool = False  # whether it serves vehicles with a turn radius
 
 
 METHODS = {
-    "auto": Method(auto.allocate),
+    "auto": Method(auto.allocate, turning=True),
     "awstc": Method(partial(grid.allocate, improved=False, tree=True), smoothed=True),
     "iawstc": Method(partial(grid.allocate, improved=True, tree=True), smoothed=True),
     "cgwep": Method(partial(grid.allocate, improved=True, tree=False), smoothed=True),
     "mesh": Method(mesh.allocate, smoothed=True),
+    "dcrc": Method(partial(clustering.allocate, cluster=clustering.by_route), turning=True),
+    "dcac": Method(partial(clustering.allocate, cluster=clustering.by_area), turning=True),
+    "milp": Method(exact.allocate, turning=True),
 }

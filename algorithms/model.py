@@ -17,9 +17,8 @@ LegKind = Literal["transit", "survey", "turn"]
 
 VEHICLE_TYPES = ("multirotor", "fixed_wing", "boat", "rover")
 LEVEL_GAP_M = 5.0  # this much height parts two vehicles, however close they are on the map
-FIXED_ITEMS = 3  # take-off, speed and landing: what a mission holds besides its waypoints
 
-# PX4's multicopter defaults.
+# PX4's multicopter defaults. Fixed wings are given the same climb and descent.
 ACCELERATION_MPS2 = 3.0  # MPC_ACC_HOR
 CORNER_ACCELERATION_MPS2 = 1.5  # MPC_XY_TRAJ_P × MPC_ACC_HOR
 ACCEPTANCE_RADIUS_M = 2.0  # NAV_ACC_RAD
@@ -53,6 +52,15 @@ class Vehicle:
         return 60 * (self.turnaround_min or 0.0)
 
     @property
+    def flies(self) -> bool:
+        return self.type in ("multirotor", "fixed_wing")
+
+    @property
+    def radius_m(self) -> float:
+        """0 for a vehicle that can turn on the spot."""
+        return float(self.turn_radius_m or 0)
+
+    @property
     def sweep_rate_m2ps(self) -> float:
         return self.speed_mps * self.swath_m
 
@@ -78,10 +86,15 @@ class Site:
     # on it.
     shore: Geometry = field(default_factory=shapely.Polygon)
     last_seen: tuple[tuple[float, float], ...] = ()  # where a search starts
+    corridors: Geometry = field(default_factory=shapely.Polygon)  # shore that aircraft may cross
 
     @cached_property
     def no_fly(self) -> Geometry:
         return self.zones if self.shore.is_empty else self.zones.union(self.shore)
+
+    def no_fly_for(self, vehicle: Vehicle) -> Geometry:
+        is_same = vehicle.flies or self.corridors.is_empty
+        return self.no_fly if is_same else self.no_fly.union(self.corridors)
 
     @cached_property
     def target(self) -> Geometry:

@@ -1,4 +1,4 @@
-"""How long a multirotor takes: it slows for corners as PX4 does, and climbs on the spot."""
+"""How long a vehicle takes. A multirotor slows for corners as PX4 does, and climbs on the spot."""
 
 import math
 
@@ -12,6 +12,7 @@ from .model import (
     CORNER_ACCELERATION_MPS2,
     DESCENT_MPS,
     Array,
+    Vehicle,
 )
 
 
@@ -36,6 +37,13 @@ def vertical_s(from_m: float, to_m: float) -> float:
 def round_trip_s(from_m: float, to_m: float) -> float:
     """The time to change height and change back."""
     return vertical_s(from_m, to_m) + vertical_s(to_m, from_m)
+
+
+def clock_of(vehicle: Vehicle, points: Array) -> Array:
+    """When each of (n, 3) points is reached. All but multirotors hold their speed."""
+    if vehicle.type == "multirotor":
+        return arrival_times(points, vehicle.speed_mps)
+    return np.r_[0.0, np.hypot(*np.diff(points[:, :2], axis=0).T).cumsum()] / vehicle.speed_mps
 
 
 def arrival_times(points: Array, speed: float) -> Array:

@@ -57,7 +57,7 @@ def _bridges(area: Array, centres: Array) -> coo_array:
 
 def pad_distances(job: Job, network: Network) -> Array:
     """[vehicle, face]: the way from its pad; infinite where it cannot work."""
-    spots = job.survey_router.nearest(network.centres)
+    spots = job.narrowest.survey_router.nearest(network.centres)
     points = shapely.points(network.centres)
     from_launch: dict[str, Array] = {}
     rows = []

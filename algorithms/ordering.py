@@ -19,7 +19,9 @@ from .motion import corner_loss_s
 from .space.router import Router
 from .space.visibility import Graph, search
 from .space.walls import Walls, is_clear
+from .turning.dubins import clear_link, new_line, shortest_m
 
+KICKS = {"quick": 2, "normal": 8, "best": 40}  # for each stroke, by effort
 NEIGHBOURS = 12
 BREADTHS = (8, 5, 3, 2)  # neighbours tried for the second to the fifth link of an exchange
 MOST_KICK_WORK = 200_000_000  # kicks × ends: every kick copies the tour
@@ -34,28 +36,49 @@ class Links(NamedTuple):
     walls: Walls
     speed: float
     hop_s: float  # added where the link has to leave the vehicle's own space
+    turn_m: float
 
 
 def order_strokes(
     strokes: Sequence[Array], member: Member, router: Router, kicks_per_stroke: int, seed: int
 ) -> list[Array]:
     """The strokes, some reversed, in the order that takes least time from the pad and back."""
+    entries = search_order(strokes, member, router, kicks_per_stroke, seed)
+    return [strokes[end // 2][:: -1 if end % 2 else 1] for end in entries]
+
+
+def search_order(
+    strokes: Sequence[Array], member: Member, router: Router, kicks_per_stroke: int, seed: int
+) -> Array:
+    """The same, as the ends by which they are entered: 2s for the start of strokes[s]."""
     if len(strokes) < 2:
-        return list(strokes)
+        return np.zeros(len(strokes), np.int64)
+    links = _links(strokes, member, router)
+    ends, places = links.ends, links.ends[2:, :2]
+    # A wide turn is cheapest to a lane several lines away.
+    neighbours = NEIGHBOURS + min(int(5 * links.turn_m / member.vehicle.swath_m), 150)
+    near = np.empty((len(ends), min(neighbours, len(places)) + 2), np.int64)
+    near[2:, 2:] = KDTree(places).query(places, near.shape[1] - 2)[1] + 2
+    near[:2, 2:] = np.argsort(ends[2:, 4], kind="stable")[: near.shape[1] - 2] + 2
+    near[:, :2] = 0, 1
+    kicks = min(kicks_per_stroke * len(strokes), MOST_KICK_WORK // len(ends))
+    return np.argsort(_search_tour(links, near, kicks, seed))[2::2] - 2
+
+
+def link_seconds(strokes: Sequence[Array], member: Member, router: Router, pairs: Array) -> Array:
+    """The search's costs between pairs of such ends. The pad is -1."""
+    return _costs(_links(strokes, member, router), pairs + 2)
+
+
+def _links(strokes: Sequence[Array], member: Member, router: Router) -> Links:
     speed = float(member.vehicle.speed_mps)
     places = np.array([stroke[at] for stroke in strokes for at in (0, -1)])
     headings = places - np.array([stroke[at] for stroke in strokes for at in (1, -2)])
     headings /= np.hypot(*headings.T)[:, None]
     ends = np.zeros((len(places) + 2, 5))
-    ends[2:] = np.c_[places, headings, member.ways.lengths(places) / speed]
-    near = np.empty((len(ends), min(NEIGHBOURS, len(places)) + 2), np.int64)
-    near[2:, 2:] = KDTree(places).query(places, near.shape[1] - 2)[1] + 2
-    near[:2, 2:] = np.argsort(ends[2:, 4], kind="stable")[: near.shape[1] - 2] + 2
-    near[:, :2] = 0, 1
-    links = Links(ends, router.graph, router.walls, speed, member.level_change_s + 20.0)
-    kicks = min(kicks_per_stroke * len(strokes), MOST_KICK_WORK // len(ends))
-    entries = np.argsort(_search_tour(links, near, kicks, seed))[2::2]
-    return [strokes[end // 2 - 1][:: -1 if end % 2 else 1] for end in entries]
+    ends[2:] = np.c_[places, headings, np.minimum(member.ways.lengths(places) / speed, 1e6)]
+    hop_s = member.level_change_s + 20.0
+    return Links(ends, router.graph, router.walls, speed, hop_s, member.vehicle.radius_m)
 
 
 def chain_loops(loops: Sequence[Array], start: Array) -> list[Array]:
@@ -90,7 +113,9 @@ def _cost(links: Links, known: dict[int, float], i: int, j: int) -> float:
     if key in known:
         return known[key]
     a, b, speed = links.ends[i], links.ends[j], links.speed
-    if seconds < EPSILON_S:
+    if links.turn_m:
+        seconds = _turning_m(links, a, b) / speed
+    elif seconds < EPSILON_S:
         seconds = corner_loss_s(-a[2] * b[2] - a[3] * b[3], speed)
     elif is_clear(links.walls, a[0], a[1], b[0], b[1]):
         dx, dy = (b[0] - a[0]) / (seconds * speed), (b[1] - a[1]) / (seconds * speed)
@@ -103,6 +128,28 @@ def _cost(links: Links, known: dict[int, float], i: int, j: int) -> float:
         seconds += 3 * corner_loss_s(0.0, speed)
     known[key] = seconds
     return seconds
+
+
+@compiled
+def _costs(links: Links, pairs: Array) -> Array:
+    known, seconds = {-1: 0.0}, np.empty(len(pairs))
+    for row in range(len(pairs)):
+        seconds[row] = _cost(links, known, pairs[row, 0], pairs[row, 1])
+    return seconds
+
+
+@compiled
+def _turning_m(links: Links, a: Array, b: Array) -> float:
+    """Exact if a Dubins path is clear. Otherwise lanes get shortened, or a way is found round."""
+    start, end = (a[0], a[1], math.atan2(a[3], a[2])), (b[0], b[1], math.atan2(-b[3], -b[2]))
+    clear_m = clear_link(links.walls, start, end, links.turn_m, new_line(), np.inf)[0]
+    open_m = shortest_m(start, end, links.turn_m)
+    if clear_m < open_m + 3 * links.turn_m or is_clear(links.walls, a[0], a[1], b[0], b[1]):
+        return min(clear_m, open_m + 3 * links.turn_m)
+    round_m = search(links.graph, links.walls, a[0], a[1], b[0], b[1], links.speed < 0)[0]
+    if round_m == np.inf:
+        round_m = 1.2 * open_m + links.hop_s * links.speed
+    return min(clear_m, max(round_m, open_m) + 4 * links.turn_m)
 
 
 @compiled

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from .balance import given_shares
-from .errors import PlanningError
+from .errors import InputError, PlanningError
 from .job import Job, prepare_job
 from .join.coverage import Fitter
 from .join.sorties import Sortie
@@ -19,12 +19,16 @@ from .shape import legs_of
 
 def solve(site: Site, fleet: Sequence[Vehicle], options: Options, progress: Progress) -> Solution:
     """The result has not been checked yet."""
+    method = METHODS[options.method]
+    if turning := [] if method.turning else [each.name for each in fleet if each.radius_m]:
+        raise InputError(
+            f"--method {options.method} cannot plan '{turning[0]}', which has a turn radius. Use "
+            "--method auto."
+        )
     progress(0.0, "Mapping the free space")
     job = prepare_job(site, fleet, options)
     fitter = Fitter(job)
-    allocation = METHODS[options.method].allocate(
-        job, fitter, lambda done, text: progress(0.05 + 0.75 * done, text)
-    )
+    allocation = method.allocate(job, fitter, lambda done, text: progress(0.05 + 0.75 * done, text))
     progress(0.8, "Fitting the routes to the wanted coverage")
     sorties, figures = join(job, allocation, fitter)
     if not any(sorties):
@@ -58,8 +62,9 @@ def _warnings(
     if (beyond_m2 := job.site.target.area - job.coverable.area) > 1e-4 * job.site.target.area:
         yield (
             f"{beyond_m2:,.0f} m² ({100 * beyond_m2 / job.site.target.area:.2f} % of the area) "
-            "cannot be reached: it is cut off by zones, too deep in their clearance, or beyond "
-            "the batteries' range. It is drawn as uncovered."
+            "cannot be reached: it is cut off by zones, too deep in their clearance, "
+            + "too narrow to turn in, " * any(each.vehicle.radius_m > 0 for each in job.members)
+            + "or beyond the batteries' range. It is drawn as uncovered."
         )
     if (wanted := given_shares(job)) is not None:
         got = shapely.area(allocation.regions) / job.coverable.area

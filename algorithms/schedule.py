@@ -8,13 +8,14 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .geometry import ragged_range, without_repeats
+from .geometry import ragged_range
 from .job import Job
 from .model import LEVEL_GAP_M, Array, Launch, Leg, Site, Solution, Vehicle
-from .motion import arrival_times
+from .motion import clock_of
 
 DRIFT_S = 10.0  # two vehicles may be this far off their timetable, together, and still not meet
 TURN_S = 15.0  # between any two take-offs or landings at one launch point
+RUNWAY_S = 45.0  # the same, where one is a fixed wing's
 SLICE_S = 2.0
 
 
@@ -25,6 +26,7 @@ class _Flight:
     vehicle: Vehicle
     launch: Launch
     points: Array
+    heights: Array  # each slice's lowest and highest
     clock: Array
     middles: KDTree
     longest_m: float
@@ -47,7 +49,7 @@ def schedule(job: Job, sorties: Sequence[Sequence[list[Leg]]]) -> list[Leg]:
         barred = [
             _clashes(flight, other, job.options.separation_m) + start_s
             for other, start_s in booked
-            if other.vehicle != vehicle and start_s + other.clock[-1] + TURN_S > ready_s[index]
+            if other.vehicle != vehicle and start_s + other.clock[-1] + RUNWAY_S > ready_s[index]
         ]
         start_s = _earliest(ready_s[index], np.concatenate([np.empty((0, 2)), *barred]))
         booked.append((flight, start_s))
@@ -62,8 +64,8 @@ def schedule(job: Job, sorties: Sequence[Sequence[list[Leg]]]) -> list[Leg]:
 
 
 def _flight(vehicle: Vehicle, legs: Sequence[Leg], site: Site) -> _Flight:
-    corners = without_repeats(np.concatenate([leg.points for leg in legs]))
-    seconds = np.diff(arrival_times(corners, vehicle.speed_mps))
+    corners = np.concatenate([legs[0].points[:1], *(leg.points[1:] for leg in legs)])
+    seconds = np.diff(clock_of(vehicle, corners))
     counts = np.maximum(np.ceil(seconds / SLICE_S), 1).astype(np.int64)
     step, place = ragged_range(counts)
     between = corners[step] + (place / counts[step])[:, None] * np.diff(corners, axis=0)[step]
@@ -73,7 +75,11 @@ def _flight(vehicle: Vehicle, legs: Sequence[Leg], site: Site) -> _Flight:
     longest_m = float(np.hypot(*np.diff(points[:, :2], axis=0).T).max())
     launch = min(site.launches, key=lambda each: np.hypot(*(each.xy - points[0, :2])))
     middles = KDTree((points[1:, :2] + points[:-1, :2]) / 2)
-    return _Flight(vehicle, launch, points, clock, middles, longest_m)
+    heights = np.sort(np.c_[points[:-1, 2], points[1:, 2]], axis=1)
+    if vehicle.type == "fixed_wing":  # it may climb or sink faster than planned
+        spans = [(leg.points[:, 2].min(), leg.points[:, 2].max()) for leg in legs]
+        heights = np.repeat(spans, [len(leg.points) - 1 for leg in legs], axis=0)[step]
+    return _Flight(vehicle, launch, points, heights, clock, middles, longest_m)
 
 
 def _clashes(new: _Flight, old: _Flight, separation_m: float) -> Array:
@@ -82,8 +88,7 @@ def _clashes(new: _Flight, old: _Flight, separation_m: float) -> Array:
     near = new.middles.sparse_distance_matrix(old.middles, reach_m, output_type="ndarray")
     i, j = near["i"], near["j"]
     mine, theirs = new.points[np.c_[i, i + 1]], old.points[np.c_[j, j + 1]]
-    above = mine[:, :, 2].min(axis=1) - theirs[:, :, 2].max(axis=1)
-    below = theirs[:, :, 2].min(axis=1) - mine[:, :, 2].max(axis=1)
+    above, below = new.heights[i, 0] - old.heights[j, 1], old.heights[j, 0] - new.heights[i, 1]
     level = np.flatnonzero(np.maximum(above, below) < LEVEL_GAP_M - 1e-6)
     apart_m = shapely.distance(shapely.linestrings(mine[level]), shapely.linestrings(theirs[level]))
     i, j = (index[level[apart_m < separation_m + 0.1]] for index in (i, j))
@@ -93,7 +98,8 @@ def _clashes(new: _Flight, old: _Flight, separation_m: float) -> Array:
     if new.launch != old.launch:
         return spans
     together = (old.clock[[0, -1]] - new.clock[[0, -1], None]).reshape(-1, 1)
-    return np.concatenate([spans, together + np.array([-TURN_S, TURN_S])])
+    turn_s = RUNWAY_S if "fixed_wing" in (new.vehicle.type, old.vehicle.type) else TURN_S
+    return np.concatenate([spans, together + np.array([-turn_s, turn_s])])
 
 
 def _earliest(ready_s: float, barred: Array) -> float:

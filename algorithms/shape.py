@@ -7,8 +7,8 @@ import numpy as np
 from .geometry import step_lengths, without_repeats
 from .job import Member
 from .join.sorties import Sortie
-from .model import Array, Leg, LegKind
-from .motion import arrival_times
+from .model import Array, Leg, LegKind, Vehicle
+from .motion import clock_of
 
 SHORTEST_PASS = 1.6  # swaths; shorter steps between passes are turns
 LONGEST_TURN = 6  # steps in one leg
@@ -21,40 +21,46 @@ def legs_of(member: Member, sortie: Sortie, number: int) -> list[Leg]:
     vehicle = member.vehicle
     drafts: list[tuple[LegKind, Array]] = []
     for index, way in enumerate(sortie.ways):
-        before_m = vehicle.altitude_m if index else 0.0
-        after_m = vehicle.altitude_m if index < len(sortie.runs) else 0.0
-        drafts += [("transit", part) for part in _transit(way, before_m, member.transit_m, after_m)]
+        drafts += [("transit", part) for part in _transit(without_repeats(way), vehicle)]
         if index < len(sortie.runs):
             drafts += _survey(sortie.runs[index], vehicle.altitude_m, vehicle.swath_m)
     track = np.concatenate([drafts[0][1][:1], *(points[1:] for _, points in drafts)])
-    clock = arrival_times(track, vehicle.speed_mps)
-    times = clock[np.cumsum([0, *(len(points) - 1 for _, points in drafts)])].tolist()
+    times = clock_of(vehicle, track)[
+        np.cumsum([0, *(len(each) - 1 for _, each in drafts)])
+    ].tolist()
     return [
         Leg(
             vehicle.name, number, 0, kind, kind != "transit", points, start_s, end_s,
-            member.transit_m if kind == "transit" else vehicle.altitude_m,
+            _nominal_m(member, kind, points),
         )
         for (kind, points), (start_s, end_s) in zip(drafts, pairwise(times), strict=True)
     ]  # fmt: skip
 
 
-def _transit(way: Array, before_m: float, level_m: float, after_m: float) -> list[Array]:
-    points = np.c_[way, np.full(len(way), level_m)]
-    points = np.vstack([[*way[0], before_m], points, [*way[-1], after_m]])
-    lengths, cuts = step_lengths(way), []
-    if lengths.sum() > 6 * CLIMB_LEG_M:
-        for end, changes in ((0, before_m != level_m), (-1, after_m != level_m)):
-            if not changes:
+def _nominal_m(member: Member, kind: LegKind, points: Array) -> float:
+    if kind != "transit":
+        return member.vehicle.altitude_m
+    return round(float(np.clip(member.transit_m, points[:, 2].min(), points[:, 2].max())), 2)
+
+
+def _transit(points: Array, vehicle: Vehicle) -> list[Array]:
+    """A way in parts, with its climbs and descents apart from its level stretch."""
+    lengths, cuts = step_lengths(points), []
+    if vehicle.type == "fixed_wing":
+        slopes = np.sign(np.diff(points[:, 2]).round(6))
+        cuts = (np.flatnonzero(np.diff(slopes)) + 1).tolist()
+    elif lengths.sum() > 6 * CLIMB_LEG_M:
+        for end in (0, -1):
+            if lengths[end] > 1e-6:
                 continue
             corner, inner = (1, 2) if end == 0 else (len(points) - 2, len(points) - 3)
             step = points[inner] - points[corner]
-            if (length := np.linalg.norm(step)) > 2 * CLIMB_LEG_M:
+            if (length := np.linalg.norm(step)) > max(2 * CLIMB_LEG_M, vehicle.radius_m):
                 inner = max(corner, inner)
                 points = np.insert(points, inner, points[corner] + step * CLIMB_LEG_M / length, 0)
             cuts.append(inner)
     bounds = sorted({0, *cuts, len(points) - 1})
-    parts = [without_repeats(points[first : last + 1]) for first, last in pairwise(bounds)]
-    return [part for part in parts if len(part) > 1]
+    return [points[first : last + 1] for first, last in pairwise(bounds)]
 
 
 def _survey(run: Array, altitude_m: float, swath_m: float) -> list[tuple[LegKind, Array]]:

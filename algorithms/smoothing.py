@@ -88,9 +88,16 @@ def curve_within(run: Array, walls: Walls, swath_m: float, p: int, mu: float) ->
     return dense + shifts
 
 
-@compiled
 def thinned(curve: Array, walls: Walls, swath_m: float) -> Array:
-    """Few of a curve's points, by Douglas and Peucker's method, with no step across a wall."""
+    return thinned_to(curve, walls, TOLERANCE * swath_m, 2.0 * swath_m)
+
+
+@compiled
+def thinned_to(curve: Array, walls: Walls, tolerance_m: float, long_m: float) -> Array:
+    """Few of a curve's points, by Douglas and Peucker's method, with no step across a wall.
+
+    A step over `long_m` must fit better, or it would open a long gap beside the next lane.
+    """
     kept = np.zeros(len(curve), np.bool_)
     kept[0] = kept[-1] = True
     pending = [(0, len(curve) - 1)]
@@ -105,8 +112,7 @@ def thinned(curve: Array, walls: Walls, swath_m: float) -> Array:
             away = math.hypot(px - along * dx, py - along * dy)
             if away > most:
                 farthest, most = i, away
-        # A long step must fit better, or it would open a long gap beside the next lane.
-        tolerance_m = TOLERANCE * swath_m * min(1.0, 2 * swath_m / max(math.hypot(dx, dy), 1e-9))
+        most *= max(1.0, math.hypot(dx, dy) / long_m)
         if farthest > first and (most > tolerance_m or not is_clear(walls, x, y, x + dx, y + dy)):
             kept[farthest] = True
             pending.append((first, farthest))

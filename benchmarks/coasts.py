@@ -7,6 +7,8 @@ CASES = (
     ("salamina", "mixed_batteries"),
     ("tromso", "ten_quads", "--max-items=5000"),
     ("stockholm", "ten_quads", "--max-items=5000"),
+    ("salamina", "three_wings"),
+    ("tromso", "three_wings", "--max-items=5000"),
 )
 HEADER = (
     "Site",
@@ -22,7 +24,8 @@ HEADER = (
 
 
 def run() -> None:
-    planned(*CASES[0], "--effort=quick")  # compiles
+    for case in (CASES[0], CASES[-2]):
+        planned(*case, "--effort=quick")  # compiles
     print_table(
         "The default planner",
         HEADER,

@@ -11,7 +11,12 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-FOLDERS = (HERE / "sites", HERE / "fleets", HERE.parent / "resources" / "demo")
+FOLDERS = (
+    HERE / "sites",
+    HERE / "fleets",
+    HERE.parent / "resources/demo",
+    HERE.parent / "tests/data",
+)
 
 
 def find(name: str) -> Path:

@@ -23,8 +23,11 @@ def draw(axes: Any, site: str, fleet: str, **options: Any) -> None:
         names = [name for name, form in pyogrio.list_layers(path) if form]
         layers = {name: geopandas.read_file(path, layer=name).to_crs(crs) for name in names}
     layers["area"].plot(ax=axes, color="#f3f9fc", edgecolor="#8a979e", linewidth=0.5)
+    axes.update_datalim(layers["routes"].total_bounds.reshape(2, 2))
+    axes.autoscale_view()
     axes.autoscale(False)
-    layers["no_fly"].plot(ax=axes, color="#e3d9c6", edgecolor="#8c7a55", linewidth=0.5)
+    if len(layers["no_fly"]):
+        layers["no_fly"].plot(ax=axes, color="#e3d9c6", edgecolor="#8c7a55", linewidth=0.5)
     layers["uncovered"].plot(ax=axes, color="#e00000")
     for colour, (_, legs) in zip(COLOURS, layers["routes"].groupby("vehicle"), strict=False):
         legs[legs.sensing].plot(ax=axes, color=colour, linewidth=0.7)
@@ -41,7 +44,9 @@ def picture(name: str, site: str, fleet: str, *panels: dict[str, Any]) -> None:
     path = HERE.parent / "docs" / "images" / f"{name}.png"
     figure.subplots_adjust(0, 0, 1, 1, 0.02)
     figure.savefig(path, dpi=110, bbox_inches="tight")
-    Image.open(path).convert("RGB").quantize(64).save(path, optimize=True)
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(
+        path, optimize=True
+    )
 
 
 def run() -> None:
@@ -49,4 +54,7 @@ def run() -> None:
     methods = [{"method": name} for name in ("awstc", "iawstc", "cgwep")]
     picture("grids", "salamina", "three_quads", *methods)
     published = [{"method": name, "as_published": True} for name in ("mesh", "cgwep")]
+    methods = [{"method": name} for name in ("auto", "dcrc", "dcac")]
+    picture("dubins", "salamina", "three_wings", *methods)
+    picture("milp", "three_fields", "three_small", {"method": "milp"})
     picture("mesh_and_grid", "salamina", "three_quads", *published)

@@ -8,6 +8,7 @@ import shapely
 from ..algorithms.check.audit import Audit, audit
 from ..algorithms.errors import PlanningError
 from ..algorithms.model import Solution
+from ..algorithms.waypoints import keep_out_walls
 from ..formats.output_folder import file_stems
 from ..formats.projection import Projection
 from ..vehicle_link.mission import Item, mission_items
@@ -27,8 +28,12 @@ def clear_for_flight(solution: Solution, projection: Projection) -> Cleared:
     findings, fleet = audit(solution), {vehicle.name: vehicle for vehicle in solution.fleet}
     if not solution.regions:  # an errand is not meant to cover anything, so it leaves no gaps
         findings = replace(findings, uncovered=shapely.Polygon())
+    walls = {
+        flies: keep_out_walls(solution.site.no_fly_for(each), solution.options.clearance_m)
+        for flies, each in {each.flies: each for each in solution.fleet}.items()
+    }
     missions = {
-        key: mission_items(fleet[key[0]], legs, projection.degrees)
+        key: mission_items(fleet[key[0]], legs, projection.degrees, walls[fleet[key[0]].flies])
         for key, legs in solution.sorties().items()
     }
     faults = list(findings.faults) + [

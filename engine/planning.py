@@ -18,7 +18,7 @@ from .options import checked_options
 from .report import build_report
 
 DEFAULT_CEILING_M = 120.0
-DEFAULT_SEPARATION_M = 10.0
+DEFAULT_SEPARATION_M, WING_SEPARATION_M = 10.0, 30.0
 
 
 def make_plan(
@@ -30,6 +30,8 @@ def make_plan(
     progress(0.0, "Reading the input")
     warnings: list[str] = []
     vehicles = read_fleet(_fleet_source(fleet, values), warnings)
+    if values["coastline"] is not None:
+        _refuse_if_aground(vehicles, values)
     sources = {each.name: values.get(each.name, site) for each in fields(SiteSources)}
     local, projection, site_warnings = read_site(SiteSources(**sources))
     solution = solve(
@@ -46,6 +48,16 @@ def make_plan(
     return StoredPlan(
         solution, projection, inputs, build_report(title, solution, projection, cleared)
     ), cleared
+
+
+def _refuse_if_aground(fleet: Sequence[Vehicle], values: Mapping[str, Any]) -> None:
+    for vehicle in (each for each in fleet if not each.flies):
+        side = "water" if vehicle.type == "boat" else "land"
+        if values["overfly_shore"] or values["cover"] != side:
+            raise InputError(
+                f"'{vehicle.name}' is a {vehicle.type}, so it needs --cover {side}, without "
+                "--overfly-shore. Change those, or plan it apart from the others."
+            )
 
 
 def _fleet_source(fleet: Any, values: Mapping[str, Any]) -> Any:
@@ -70,12 +82,14 @@ def _fleet_source(fleet: Any, values: Mapping[str, Any]) -> Any:
 
 def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
     highest_m = max(vehicle.altitude_m for vehicle in fleet)
+    has_wings = any(vehicle.type == "fixed_wing" for vehicle in fleet)
+    separation_m = WING_SEPARATION_M if has_wings else DEFAULT_SEPARATION_M
     return Options(
         method=values["method"],
         clearance_m=values["clearance"],
         coverage_pct=values["coverage"],
         stay_inside=bool(values["stay_inside"]),
-        separation_m=DEFAULT_SEPARATION_M if values["separation"] is None else values["separation"],
+        separation_m=separation_m if values["separation"] is None else values["separation"],
         ceiling_m=values["ceiling"] or max(DEFAULT_CEILING_M, highest_m),
         sweep_angle_deg=values["sweep_angle"],
         max_items=values["max_items"],

@@ -84,7 +84,7 @@ def _vehicle(
         "speed_mps": vehicle.speed_mps,
         "swath_m": vehicle.swath_m,
         "altitude_m": vehicle.altitude_m,
-        "transit_altitude_m": first and first.altitude_m,
+        "transit_altitude_m": first and _transit_m(vehicle, solution),
         "pad": first and _position(first.points, projection),
         "share_pct": round(100 * region.area / shared_m2, 1) if shared_m2 else 0.0,
         "sorties": len(own),
@@ -92,6 +92,12 @@ def _vehicle(
         "start_s": own[0]["start_s"] if own else None,
         "finish_s": own[-1]["end_s"] if own else None,
     }
+
+
+def _transit_m(vehicle: Vehicle, solution: Solution) -> float:
+    """The height of its longest transit."""
+    own = [leg for leg in solution.legs if leg.vehicle == vehicle.name and leg.kind == "transit"]
+    return max(own, key=lambda leg: step_lengths(leg.points).sum()).altitude_m
 
 
 def _warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:

@@ -23,8 +23,10 @@ def save_plan(stored: StoredPlan, cleared: Cleared, folder: Path) -> None:
         "report.json": json.dumps(stored.report, indent=2, allow_nan=False) + "\n",
         "report.html": report_page(solution, uncovered, stored.report),
     }
-    for key, items in cleared.missions.items():
-        texts[cleared.files[key]] = qgc_plan(fleet[key[0]], items)
+    pads = {each["name"]: each["pad"] for each in stored.report["vehicles"]}
+    for (name, number), items in cleared.missions.items():
+        home = pads[name]["latitude"], pads[name]["longitude"]
+        texts[cleared.files[name, number]] = qgc_plan(fleet[name], items, home)
     with staged(folder) as stage:
         (stage / "missions").mkdir()
         for name, text in texts.items():

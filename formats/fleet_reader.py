@@ -7,7 +7,7 @@ import math
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas
@@ -19,6 +19,7 @@ from .text import decode, existing_file
 COLUMNS = tuple(column.name for column in fields(Vehicle))
 REQUIRED = ("name", "type", "speed_mps", "swath_m")
 DEFAULT_ALTITUDE_M = 50.0
+BANK_DEG = 30
 MOST_VEHICLES = 200
 # The least and the most that each number can sensibly be.
 RANGES = {
@@ -105,6 +106,13 @@ def _fleet(source: str, rows: Sequence[Row], warnings: list[str]) -> tuple[Vehic
         vehicle = _vehicle(f"{source}, {place}", dict(zip(header, cells, strict=False)))
         if vehicle.name.casefold() in (other.name.casefold() for other in fleet):
             raise InputError(f"{source}, {place}: '{vehicle.name}' is named twice. Rename one.")
+        if vehicle.type == "fixed_wing" and not vehicle.turn_radius_m:
+            radius_m = math.ceil(vehicle.speed_mps**2 / (9.81 * math.tan(math.radians(BANK_DEG))))
+            vehicle = replace(vehicle, turn_radius_m=float(radius_m))
+            warnings.append(
+                f"{source}, {place}: '{vehicle.name}' has no turn_radius_m, so it gets "
+                f"{radius_m} m, for a bank of {BANK_DEG}°."
+            )
         fleet.append(vehicle)
         if len(fleet) > MOST_VEHICLES:
             raise InputError(f"{source} has more than {MOST_VEHICLES} vehicles. Split the job.")

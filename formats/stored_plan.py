@@ -53,6 +53,7 @@ def write_plan(path: Path, stored: StoredPlan, uncovered: Geometry) -> None:
     zones, shore = polygons_of(site.zones), polygons_of(site.shore)
     kinds = pandas.Series(["zone"] * len(zones) + ["shore"] * len(shore), dtype="str")
     write_shapes("no_fly", "Polygon", zones + shore, kind=kinds)
+    write_shapes("corridors", "Polygon", polygons_of(site.corridors))
     write_shapes(
         "launch", "Point", [shapely.Point(launch.xy) for launch in site.launches],
         name=[launch.name for launch in site.launches],
@@ -120,7 +121,14 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
         shapes = projection.to_metres(table.pop("geometry").to_numpy())
         cells = Cells(shapes, {name: table[name].to_numpy() for name in table})
     solution = Solution(
-        Site(shape(rows("area")), zones, launches, shore, tuple(map(tuple, facts["last_seen"]))),
+        Site(
+            shape(rows("area")),
+            zones,
+            launches,
+            shore,
+            tuple(map(tuple, facts["last_seen"])),
+            shape(rows("corridors")),
+        ),
         tuple(Vehicle(**row) for row in facts["fleet"]),
         Options(**facts["options"]),
         {row["vehicle"]: shape([row]) for row in rows("regions")},

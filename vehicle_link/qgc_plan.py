@@ -7,10 +7,10 @@ from ..algorithms.model import Vehicle
 from .mission import Item
 
 FIRMWARE_PX4 = 12
-VEHICLE_TYPES = {"multirotor": 2}
+VEHICLE_TYPES = {"fixed_wing": 1, "multirotor": 2, "rover": 10, "boat": 11}
 
 
-def qgc_plan(vehicle: Vehicle, items: Sequence[Item]) -> str:
+def qgc_plan(vehicle: Vehicle, items: Sequence[Item], home: tuple[float, float]) -> str:
     simple_items = [
         {
             "type": "SimpleItem",
@@ -34,7 +34,7 @@ def qgc_plan(vehicle: Vehicle, items: Sequence[Item]) -> str:
             "hoverSpeed": vehicle.speed_mps,
             "globalPlanAltitudeMode": 1,  # above home
             # The pad's height above the sea is unknown, and no item depends on it.
-            "plannedHomePosition": [items[0].latitude, items[0].longitude, 0],
+            "plannedHomePosition": [*home, 0],
             "items": simple_items,
         },
         "geoFence": {"version": 2, "polygons": [], "circles": []},

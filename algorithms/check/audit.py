@@ -29,11 +29,14 @@ class Audit:
 
 def audit(solution: Solution) -> Audit:
     fleet = {vehicle.name: vehicle for vehicle in solution.fleet}
-    zones = _Zones(solution.site.no_fly, solution.options.clearance_m)
+    zones_for = {
+        flies: _Zones(solution.site.no_fly_for(vehicle), solution.options.clearance_m)
+        for flies, vehicle in {vehicle.flies: vehicle for vehicle in solution.fleet}.items()
+    }
     faults, flights, inside_m, nearest_m = [], [], 0.0, np.inf
     landed_s: dict[str, float] = {}
     for (name, number), legs in sorted(solution.sorties().items()):
-        vehicle = fleet[name]
+        vehicle, zones = fleet[name], zones_for[fleet[name].flies]
         flights.append(fly(vehicle, legs))
         found = [*_broken_path(solution, vehicle, legs), *_broken_time(vehicle, legs, flights[-1])]
         distance_m, metres = zones.measure(np.concatenate([leg.points for leg in legs]))
@@ -104,7 +107,7 @@ def _broken_path(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) -> I
     sensing = [leg.points for leg in legs if leg.sensing]
     if any(np.abs(points[:, 2] - vehicle.altitude_m).max() > ROUNDING_M for points in sensing):
         yield "counts on sensing away from its survey altitude"
-    if options.stay_inside and sensing:
+    if (options.stay_inside or not vehicle.flies) and sensing:
         area = site.area.buffer(ROUNDING_M)
         shapely.prepare(area)
         if not shapely.covers(area, np.concatenate([_steps(points) for points in sensing])).all():

@@ -31,9 +31,9 @@ SMALLEST_PART = 0.15  # of a mean share
 def allocate(job: Job, _: Fitter, progress: Progress, *, improved: bool, tree: bool) -> Allocation:
     progress(0.0, "Laying the grid")
     split, path_of = (2, spanning_tree_path) if tree else (1, cycle_growing_path)
-    narrowest_m = min(member.vehicle.swath_m for member in job.members)
+    narrowest_m = job.narrowest.vehicle.swath_m
     _refuse_if_too_large(job, narrowest_m, split)
-    shared = _lay(job, job.coverable, job.survey_router.space, narrowest_m, split)
+    shared = _lay(job, job.coverable, job.narrowest.survey_router.space, narrowest_m, split)
     network = _network(job, shared)
     progress(0.3, "Sharing the cells")
     cell_owner, owner, figures = _partition(job, shared, network, improved)

@@ -101,7 +101,6 @@ class Fitter:
         if self._job.site.last_seen:  # a search gives up no ground to save time
             allowed = 0
         for route in routes:
-            route.trim_ends(price, allowed - self.samples.uncovered())
             route.shift_corners(
                 price, allowed - self.samples.uncovered(), self._passes * GOLDEN % 1
             )

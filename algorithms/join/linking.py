@@ -10,9 +10,11 @@ from ..job import Job, Member
 from ..model import Array, Geometry
 from ..space.router import INNER_SLACK_M, Router
 from ..space.walls import clear_steps
+from ..turning.room import turning_room_m
 
 WIDEST_SETBACK = 0.3  # of a swath; any more, and the border itself would be costly to cover
 LONGEST_IDLE_LINK = 4  # swaths that a link may sense away from the area
+TIGHT_TURN = 0.3  # of a swath: the widest radius that still covers a border from its own side
 DAB_M = 1.0
 
 
@@ -20,15 +22,19 @@ def own_router(job: Job, regions: Sequence[Geometry], index: int) -> Router:
     """Where a vehicle may fly at its survey altitude: about its region, and not in another's.
 
     Where the swath allows, each keeps half the separation from the border, so that neighbours
-    stay apart whatever their timing.
+    stay apart whatever their timing. Wide turns have to reach across it.
     """
     member = job.members[index]
     setback_m = job.options.separation_m / 2 + 0.1
     if setback_m > WIDEST_SETBACK * min(each.vehicle.swath_m for each in job.members):
         setback_m = 0.0
-    about = grow(regions[index].convex_hull, member.vehicle.swath_m + job.options.clearance_m)
+    vehicle = member.vehicle
+    reach_m = vehicle.swath_m + job.options.clearance_m + turning_room_m(vehicle)
+    about = grow(regions[index].convex_hull, reach_m)
+    if vehicle.radius_m > TIGHT_TURN * vehicle.swath_m:
+        setback_m = -turning_room_m(vehicle)
     others = [
-        grow(polygonal(region.intersection(about)), setback_m)
+        grow(polygonal(region.intersection(grow(about, max(-setback_m, 0)))), setback_m)
         for other, region in enumerate(regions)
         if other != index and region.intersects(about)
     ]
@@ -65,7 +71,7 @@ def _level_way(job: Job, member: Member, router: Router, start: Array, end: Arra
     shapely.prepare(job.coverable)
     if (~shapely.dwithin(job.coverable, spots, vehicle.swath_m / 2)).sum() > LONGEST_IDLE_LINK:
         return None
-    hop_m = step_lengths(job.hop(start, end)).sum() + vehicle.speed_mps * member.level_change_s
+    hop_m = step_lengths(member.hop(start, end)).sum() + vehicle.speed_mps * member.level_change_s
     return way if length_m < hop_m + LONGEST_IDLE_LINK * vehicle.swath_m else None
 
 

@@ -1,148 +1,61 @@
 """One vehicle's runs while they are being fitted to the wanted coverage."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..geometry import grow, segments_of, step_lengths, without_straight_points
+from ..geometry import grow
 from ..job import Member
 from ..model import Array, Geometry, Options
-from ..motion import corner_loss_s
-from ..smoothing import curve_within, thinned
 from ..space.router import Router
-from .linking import dab
-from .polish import MOST_GROWTH, MOVABLE, SENSES, SHORTEST_STEP_M, Terms, shift_corners, visit_spots
+from .polish import Terms
 from .samples import Samples, stamp
 
 
-class Route:
+class Route(ABC):
     """Every change to the runs is mirrored in the samples' counts.
 
     A `price` is that of an uncovered square metre, as a multiple of the time that the vehicle
     needs for one in open water. `spare` is how many more samples may be left uncovered.
     """
 
-    def __init__(
-        self, member: Member, region: Geometry, router: Router, runs: list[Array], samples: Samples
-    ) -> None:
+    def __init__(self, member: Member, region: Geometry, router: Router, samples: Samples) -> None:
         self.member, self._router, self._samples = member, router, samples
         self._radius = member.vehicle.swath_m / 2
         self._care = grow(region, self._radius / 2)
         shapely.prepare(self._care)
-        self._track, self._is_final = np.concatenate([_rows(run) for run in runs]), False
-        self._stamp_all(1)
 
     @property
-    def runs(self) -> list[Array]:
-        ends = np.flatnonzero(self._track[:, SENSES] == 0) + 1
-        runs = [without_straight_points(run[:, :2]) for run in np.split(self._track, ends)[:-1]]
-        return [run for run in runs if len(run) > 1]
+    @abstractmethod
+    def runs(self) -> list[Array]: ...
+
+    @abstractmethod
+    def shift_corners(self, price: float, spare: int, twist: float) -> None: ...
+
+    @abstractmethod
+    def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None: ...
+
+    @abstractmethod
+    def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None: ...
+
+    @abstractmethod
+    def _segments(self) -> tuple[Array, Array]:
+        """The sensing steps as LineStrings, and the track's row that each belongs to."""
+
+    def curves(self, options: Options) -> list[Array]:
+        """The runs after smoothing."""
+        return self.runs
 
     def flown(self, options: Options) -> list[Array]:
         """The runs in their final shape."""
-        if self._is_final or not options.smoothing:
-            return self.runs
-        return [
-            thinned(each, self._router.walls, 2 * self._radius) for each in self.curves(options)
-        ]
+        return self.runs
 
-    def curves(self, options: Options) -> list[Array]:
-        settings = self._router.walls, 2 * self._radius, options.smooth_p, options.smooth_mu
-        return [curve_within(run, *settings) for run in self.runs]
-
-    def fix_shape(self, options: Options) -> None:
-        """Take on the final shape. Bends can still be added, but its points no longer move."""
-        self._stamp_all(-1)
-        self._track = np.concatenate([_rows(run) for run in self.flown(options)])
-        self._track[:, MOVABLE], self._is_final = 0, True
-        self._stamp_all(1)
-
-    def shift_corners(self, price: float, spare: int, twist: float) -> None:
-        track, size = self._roomy_track(len(self._track)), len(self._track)
-        self._track = track[: shift_corners(self._terms(price), track, size, spare, twist)[0]]
-
-    def trim_ends(self, price: float, spare: int) -> None:
-        """Begin later and end earlier, where the first and last metres cover too little."""
-        sample_s, speed = self._terms(price).sample_s, self.member.vehicle.speed_mps
-        for end, inner in ((0, 1), (-1, -2)):
-            old = self._track[[end, inner]]
-            length_m = step_lengths(old)[0]
-            cuts_m = self._radius * np.array([0, 0.2, 0.5, 1, 2])
-            cuts_m = cuts_m[cuts_m < length_m - SHORTEST_STEP_M]
-            # The whole segment can go if the run has another.
-            if len(self._track) > 2 and self._track[1 if end == 0 else -3, SENSES]:
-                cuts_m = np.r_[cuts_m, length_m]
-            if len(cuts_m) < 2:
-                continue
-            places = old[0, :2] + (cuts_m / length_m)[:, None] * (old[1, :2] - old[0, :2])
-            self._stamp(old, -1)
-            covered = np.array([self._would_cover(np.array([at, old[1, :2]])) for at in places])
-            costs = (self.member.ways.lengths(places) - cuts_m) / speed - sample_s * covered
-            costs[cuts_m == length_m] -= corner_loss_s(0.0, speed)
-            best = int(np.where(covered[0] - covered <= max(spare, 0), costs, np.inf).argmin())
-            spare -= covered[0] - covered[best]
-            self._track[end, :2] = places[best]
-            if cuts_m[best] == length_m:
-                self._track[inner, 2:] = self._track[end, 2:]
-                self._track = np.delete(self._track, end, axis=0)
-            else:
-                self._stamp(self._track[[end, inner]], 1)
-
-    def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None:
-        """Bend towards the gaps that are in sight of the route, nearest first."""
-        _, spots, _, feet = self._own(gaps)
-        away = np.hypot(*(spots - feet).T)
-        # At a low price no long bend pays, and there are many gaps to try it on.
-        spots = spots[np.argsort(away, kind="stable")[: (away < price * self._radius).sum()]]
-        track, size = self._roomy_track(len(spots)), len(self._track)
-        self._track = track[: visit_spots(self._terms(price), track, size, spots, spare)[0]]
-
-    def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
-        """Go to the far end of whole gaps, round corners or by a hop, where no bend would pay."""
-        mine, spots, rows, feet = self._own(gaps)
-        if not len(spots):
-            return
-        pairs = KDTree(gaps[mine]).query_pairs(2 * self._samples.size, output_type="ndarray")
-        touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(spots), len(spots)))
-        group = connected_components(touching, directed=False)[1]
-        away = np.hypot(*(spots - feet).T)
-        by_distance = np.lexsort((-away, group))
-        farthest = by_distance[np.r_[True, np.diff(group[by_distance]) > 0]]
-        sample_s, speed = self._terms(price).sample_s, self.member.vehicle.speed_mps
-        worth_s = sample_s * np.bincount(group, sizes[mine])
-        corner_s = corner_loss_s(-1.0, speed)
-        # From the track's end backwards, so that the rows still to come keep their places.
-        for index in sorted(farthest, key=lambda index: -rows[index]):
-            worth = worth_s[group[index]] - 3 * corner_s - 2 * away[index] / speed
-            if spare >= 0 or worth <= 0 or away[index] < 0.01:
-                continue
-            way = self._router.way(feet[index], spots[index])
-            if way is None:
-                if worth > 2 * self.member.level_change_s:
-                    spare += self._hop(rows[index], feet[index], spots[index])
-                continue
-            gained = self._would_cover(way)
-            if sample_s * gained > 2 * step_lengths(way).sum() / speed + 2 * len(way) * corner_s:
-                self._insert(rows[index], _rows(np.concatenate([way, way[-2::-1]]), free=True))
-                spare += gained
-
-    def _hop(self, row: int, foot: Array, spot: Array) -> int:
-        stroke = dab(self._router, spot)
-        if stroke is None:
-            return 0
-        before = self._samples.uncovered()
-        stop, resume = [*foot, 0.0, 0.0], [*foot, 1.0, 0.0]
-        self._insert(row, np.vstack([stop, _rows(stroke), resume]))
-        return before - self._samples.uncovered()
-
-    def _insert(self, row: int, added: Array) -> None:
-        self._stamp(self._track[row : row + 2], -1)
-        self._track = np.insert(self._track, row + 1, added, axis=0)
-        for at in range(row, row + len(added) + 1):
-            if self._track[at, SENSES]:
-                self._stamp(self._track[at : at + 2], 1)
+    def fix_shape(self, options: Options) -> None:  # noqa: B027
+        """Take on the final shape, if that is another."""
 
     def _own(self, gaps: Array) -> tuple[Array, Array, Array, Array]:
         """The gaps that this vehicle can cover, and for each a spot to do it from.
@@ -153,36 +66,40 @@ class Route:
         spots = self._router.nearest(gaps[mine])
         within = np.hypot(*(spots - gaps[mine]).T) < self._radius
         mine, spots = mine[within], spots[within]
-        rows = np.flatnonzero(self._track[:-1, SENSES])
-        segments, points = segments_of(self._track[:, :2])[rows], shapely.points(spots)
+        (segments, rows), points = self._segments(), shapely.points(spots)
         nearest = shapely.STRtree(segments).nearest(points) if len(spots) else mine
         feet = shapely.get_coordinates(shapely.shortest_line(segments[nearest], points))[::2]
         return mine, spots, rows[nearest], feet
+
+    def _far_ends(self, gaps: Array, sizes: Array) -> list[tuple[int, Array, Array, int]]:
+        """For each whole gap: the row, foot and spot of its far end, and its samples.
+
+        They come from the track's end backwards, so that rows still to come keep their places.
+        """
+        mine, spots, rows, feet = self._own(gaps)
+        if not len(spots):
+            return []
+        pairs = KDTree(gaps[mine]).query_pairs(2 * self._samples.size, output_type="ndarray")
+        touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(spots), len(spots)))
+        group = connected_components(touching, directed=False)[1]
+        away, counts = np.hypot(*(spots - feet).T), np.bincount(group, sizes[mine])
+        by_distance = np.lexsort((-away, group))
+        farthest = by_distance[np.r_[True, np.diff(group[by_distance]) > 0]]
+        return [
+            (rows[index], feet[index], spots[index], counts[group[index]])
+            for index in sorted(farthest, key=lambda index: -rows[index])
+            if away[index] >= 0.01
+        ]
 
     def _terms(self, price: float) -> Terms:
         vehicle = self.member.vehicle
         sample_s = price * self._samples.each_m2 / vehicle.sweep_rate_m2ps
         return Terms(self._samples, self._router.walls, self._radius, vehicle.speed_mps, sample_s)
 
-    def _roomy_track(self, moves: int) -> Array:
-        return np.concatenate([self._track, np.empty((MOST_GROWTH * (moves + 1), 4))])
-
     def _would_cover(self, points: Array) -> int:
         gained = self._stamp(points, 1)
         self._stamp(points, -1)
         return gained
 
-    def _stamp_all(self, change: int) -> None:
-        for run in np.split(self._track, np.flatnonzero(self._track[:-1, SENSES] == 0) + 1):
-            self._stamp(run, change)
-
     def _stamp(self, points: Array, change: int) -> int:
         return stamp(self._samples, np.ascontiguousarray(points), self._radius, change)
-
-
-def _rows(points: Array, free: bool = False) -> Array:
-    """A run as track rows; with `free`, a stretch for the middle of a run."""
-    rows = np.c_[points, np.ones((len(points), 2))]
-    if not free:
-        rows[-1, SENSES] = rows[[0, -1], MOVABLE] = 0
-    return rows

@@ -5,12 +5,16 @@ from collections.abc import Mapping, Sequence
 import shapely
 
 from .. import ratios
-from ..job import Job
-from ..model import Allocation, Array
+from ..job import Job, Member
+from ..model import Allocation, Array, Geometry
 from ..space.router import Router
+from ..turning.linking import link_lanes
+from ..turning.route import TurningRoute
 from .coverage import Fitter
 from .linking import link, own_router, pieces_within
+from .pivoting_route import PivotingRoute
 from .route import Route
+from .samples import Samples
 from .sorties import Sortie, split
 
 SETTLING_PASSES = {"quick": 2, "normal": 5, "best": 12}
@@ -20,18 +24,29 @@ def routes_of(
     job: Job, allocation: Allocation, routers: Sequence[Router], fitter: Fitter
 ) -> dict[int, Route]:
     """The linked strokes of each vehicle that has any, by its place in the fleet."""
-    samples, routes = fitter.reset(), {}
-    for index, (member, router) in enumerate(zip(job.members, routers, strict=True)):
-        region, strokes = allocation.regions[index], allocation.strokes[index]
-        if not strokes and not (region.is_empty or router.space.is_empty):
-            # A region too small for the method still needs a route to which gaps can be added.
-            spot = router.nearest(shapely.get_coordinates(region.point_on_surface()))
-            strokes = pieces_within(router, spot)
-        if strokes:
-            routes[index] = Route(
-                member, region, router, link(job, member, router, strokes), samples
-            )
-    return routes
+    samples = fitter.reset()
+    parts = zip(job.members, allocation.regions, routers, allocation.strokes, strict=True)
+    routes = [_route(job, *each, samples) for each in parts]
+    return {index: route for index, route in enumerate(routes) if route is not None}
+
+
+def _route(
+    job: Job,
+    member: Member,
+    region: Geometry,
+    router: Router,
+    strokes: list[Array],
+    samples: Samples,
+) -> Route | None:
+    if not strokes and not (region.is_empty or router.space.is_empty):
+        # A region too small for the method still needs a route to which gaps can be added.
+        spot = router.nearest(shapely.get_coordinates(region.point_on_surface()))
+        strokes = pieces_within(router, spot)
+    if member.vehicle.radius_m:
+        track = link_lanes(job, member, router, strokes)
+        return TurningRoute(member, region, router, track, samples) if len(track) else None
+    runs = link(job, member, router, strokes)
+    return PivotingRoute(member, region, router, runs, samples) if runs else None
 
 
 def sorties_of(job: Job, runs: Mapping[int, list[Array]]) -> list[list[Sortie]]:

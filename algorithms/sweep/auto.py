@@ -19,9 +19,10 @@ from ..join.sorties import finish_s
 from ..join.stage import routes_of, sorties_of
 from ..model import Allocation, Array, Geometry, Progress
 from ..network import regions_of
-from ..ordering import order_strokes
+from ..ordering import KICKS, order_strokes
 from ..space.router import Router
 from ..subdivision import merged
+from ..turning.linking import drivable_lanes
 from .blocks import cut_into_blocks
 from .lanes import Pattern, best_pattern, lay_lanes, likely_angles
 from .parts import split_into_parts
@@ -36,10 +37,9 @@ BALANCED = 1.003  # the finish over what a perfect sharing would give
 class Effort:
     starts: int  # different first sharings
     rounds: int  # of sweeping and sharing again, for the best of them
-    kicks: int  # of the ordering search, per stroke
 
 
-EFFORTS = {"quick": Effort(1, 2, 2), "normal": Effort(3, 5, 8), "best": Effort(10, 12, 40)}
+EFFORTS = {"quick": Effort(1, 2), "normal": Effort(3, 5), "best": Effort(10, 12)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +77,8 @@ class _Sweep:
 
     def __init__(self, job: Job, fitter: Fitter) -> None:
         self.job, self.fitter = job, fitter
-        vehicles = [member.vehicle for member in job.members]
         # Blocks follow the narrowest lanes; the others lay their own over them.
-        narrowest = min(vehicles, key=lambda vehicle: vehicle.swath_m)
+        narrowest = job.narrowest.vehicle
         bearing = job.options.sweep_angle_deg
         self.fixed_angle = None if bearing is None else math.radians(90 - bearing)
         self.parts = (
@@ -87,7 +86,10 @@ class _Sweep:
         )
         self.patterns = [
             best_pattern(
-                part, self._room(job.survey_router, part), narrowest, self._angles(part, 4)
+                part,
+                self._room(job.narrowest.survey_router, part),
+                narrowest,
+                self._angles(part, 4),
             )
             for part in self.parts
         ]
@@ -135,9 +137,7 @@ class _Sweep:
         regions = regions_of(blocks, owner, len(fleet))
         routers = [own_router(job, regions, index) for index in fleet]
         lanes = [self._lanes(owner == index, routers[index], index) for index in fleet]
-        order = partial(
-            order_strokes, kicks_per_stroke=EFFORTS[job.options.effort].kicks, seed=seed
-        )
+        order = partial(order_strokes, kicks_per_stroke=KICKS[job.options.effort], seed=seed)
         with ThreadPoolExecutor() as pool:
             strokes = tuple(pool.map(order, lanes, job.members, routers))
         routes = routes_of(job, Allocation(regions, strokes), routers, self.fitter)
@@ -147,7 +147,13 @@ class _Sweep:
             measured_pace(member, own, self.sizes[owner == index].sum()) if own else paces[index]
             for index, (member, own) in enumerate(zip(job.members, sorties, strict=True))
         ]
-        runs = tuple(routes[index].runs if index in routes else [] for index in fleet)
+        # A turning vehicle's runs are no strokes, so its lanes are linked again later.
+        runs = tuple(
+            routes[index].runs
+            if index in routes and not member.vehicle.radius_m
+            else strokes[index]
+            for index, member in enumerate(job.members)
+        )
         latest_s = max(map(finish_s, job.members, sorties))
         fair_s = fair_shares(paces, self.sizes.sum())[1]
         return Trial(owner, Allocation(regions, runs), paces, latest_s, fair_s)
@@ -163,6 +169,8 @@ class _Sweep:
             angles = list(dict.fromkeys([shared.angle, *self._angles(region, 1)]))
             pattern = best_pattern(region, room, vehicle, angles, inherited)
             lanes += list(lay_lanes(edges_of(region), room, pattern))
+        if vehicle.radius_m:
+            return drivable_lanes(self.job, self.job.members[index], router, lanes)
         return lanes
 
     def _angles(self, region: Geometry, count: int) -> list[float]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..geometry import chord_ends, chords, edges_of, frame_of
 from ..model import Array, Geometry, Vehicle
 from ..motion import corner_loss_s
+from ..turning.room import lead_in_m
 
 DIRECTIONS = np.arange(60) * np.pi / 60
 SIDE_LANE_OFFSET = 0.4  # of a swath from its lane
@@ -23,6 +24,10 @@ class Pattern:
 
 def lane_end_m(vehicle: Vehicle) -> float:
     """What one end of a lane costs, as metres of cruising: a corner, and some of the link."""
+    if vehicle.radius_m:
+        return max(
+            vehicle.radius_m * np.pi / 2, vehicle.swath_m / 4 + vehicle.radius_m
+        ) + lead_in_m(vehicle)
     return vehicle.speed_mps * corner_loss_s(0.0, vehicle.speed_mps) + vehicle.swath_m / 4
 
 

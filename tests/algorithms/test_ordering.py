@@ -28,6 +28,6 @@ def test_the_order_is_the_best_of_all(seed):
         for order in permutations(strokes)
         for ways in product((1, -1), repeat=5)
     )
-    found = order_strokes(strokes, member, job.router, 20, 0)
+    found = order_strokes(strokes, member, member.router, 20, 0)
     assert sorted(each.sum() for each in found) == pytest.approx(sorted(map(np.sum, strokes)))
     assert links_m(found, member.ways.source) == pytest.approx(best_m, abs=0.01)

@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 DEMO = ROOT / "resources" / "demo"
 NOWHERE = shapely.Polygon()
+WING = Vehicle("wing", "fixed_wing", 20.0, 100.0, 80.0, 60.0)
+BOAT = Vehicle("boat", "boat", 4.0, 50.0, 0.0, 20.0)
 
 
 def quad(name="a", **changes):
@@ -83,6 +85,22 @@ def random_fleet(seed):
         )
         for number in range(rng.integers(1, 5))
     ]
+
+
+def turning_fleet(seed):
+    """Fixed wings, boats and rovers, with turns tighter and wider than their swaths; and a quad."""
+    rng = np.random.default_rng([seed, 2])
+    kinds = [
+        Vehicle("", "fixed_wing", 15.0, 90.0, 60.0, 35.0),
+        Vehicle("", "fixed_wing", 18.0, 40.0, 80.0, 50.0, endurance_min=10.0),
+        Vehicle("", "boat", 3.0, 50.0, 0.0, 10.0),
+        Vehicle("", "boat", 4.0, 25.0, 0.0, 15.0, endurance_min=30.0),
+        Vehicle("", "rover", 2.0, 30.0, 0.0),
+        quad(turn_radius_m=12.0),
+        quad(),
+    ]
+    chosen = rng.integers(len(kinds), size=rng.integers(1, 4))
+    return [replace(kinds[kind], name=f"v{number}") for number, kind in enumerate(chosen)]
 
 
 def random_world(seed, most=16):

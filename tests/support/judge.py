@@ -41,6 +41,18 @@ def closest_m(solution):
     return np.hypot(*gaps[np.abs(gaps[:, 2]) < 4.99, :2].T).min(initial=np.inf)
 
 
+def assert_drivable(points, radius_m):
+    """No kink is over 15°, and no stretch turns more than an arc of its length and a kink."""
+    steps = np.diff(points[:, 0] + 1j * points[:, 1])
+    steps = steps[np.abs(steps) > 0.05]
+    turns = np.angle(steps[1:] / steps[:-1])
+    assert np.abs(turns).max(initial=0) <= np.radians(15.1)
+    along = np.abs(steps[:-1]).cumsum() * 1.005 / radius_m
+    for side in (turns, -turns):
+        excess = side.cumsum() - along
+        assert (excess - np.minimum.accumulate(excess - side) <= np.radians(15.1)).all()
+
+
 def assert_safe(solution):
     options, fleet = solution.options, {vehicle.name: vehicle for vehicle in solution.fleet}
     if not solution.site.no_fly.is_empty:
@@ -51,6 +63,8 @@ def assert_safe(solution):
         assert legs[-1].end_s - legs[0].start_s <= fleet[name].endurance_s
         length_m = np.hypot(*np.diff(track[:, :2], axis=0).T).sum()
         assert length_m / fleet[name].speed_mps <= legs[-1].end_s - legs[0].start_s + 1e-6
+        if fleet[name].turn_radius_m:
+            assert_drivable(track, fleet[name].turn_radius_m)
         assert track[0, 2] == track[-1, 2] == 0
         assert track[:, 2].max() <= options.ceiling_m
         for end in track[[0, -1], :2]:

@@ -3,10 +3,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from fleetcover.algorithms.space.walls import walls_of
 from fleetcover.vehicle_link.mission import mission_items
 
 import judge
-from builders import field, quad, solved
+from builders import NOWHERE, field, quad, solved
 
 
 def test_sorties_fit_the_battery_with_the_turnaround_between_them():
@@ -23,7 +24,8 @@ def test_sorties_fit_the_battery_with_the_turnaround_between_them():
 def test_sorties_fit_the_item_limit():
     vehicle = quad(swath_m=10.0)
     solution = solved(field(), [vehicle], max_items=25)
-    sizes = [len(mission_items(vehicle, legs, np.array)) for legs in solution.sorties().values()]
+    sorties, walls = solution.sorties().values(), walls_of(NOWHERE)
+    sizes = [len(mission_items(vehicle, legs, np.array, walls)) for legs in sorties]
     assert len(sizes) > 3
     assert max(sizes) <= 25
     assert judge.coverage_pct(solution) >= 99.5

@@ -1,0 +1,1 @@
+"""The methods that share out whole straight passes: `dcrc`, `dcac` and `milp`."""

@@ -1,0 +1,1 @@
+"""Vehicles with a turn radius: their ways, and their routes as chains of Dubins paths."""
