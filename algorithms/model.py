@@ -24,6 +24,8 @@ CORNER_ACCELERATION_MPS2 = 1.5  # MPC_XY_TRAJ_P × MPC_ACC_HOR
 ACCEPTANCE_RADIUS_M = 2.0  # NAV_ACC_RAD
 CLIMB_MPS = 3.0
 DESCENT_MPS = 1.5
+GENERAL_ACCEPTANCE_M = 10.0  # NAV_ACC_RAD of all other vehicles
+WING_SWITCH_S = 2.2  # a plane turns to the next leg this long before a waypoint
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Vehicle:
     launch: str | None = None
     link: str | None = None
     system_id: int | None = None
+    trigger_distance_m: float | None = None
 
     @property
     def endurance_s(self) -> float:

@@ -110,7 +110,7 @@ def thinned_to(curve: Array, walls: Walls, tolerance_m: float, long_m: float) ->
             px, py = curve[i, 0] - x, curve[i, 1] - y
             along = min(max((px * dx + py * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
             away = math.hypot(px - along * dx, py - along * dy)
-            if away > most:
+            if away > most + 1e-4:  # an arc has ties, which rounding must not decide
                 farthest, most = i, away
         most *= max(1.0, math.hypot(dx, dy) / long_m)
         if farthest > first and (most > tolerance_m or not is_clear(walls, x, y, x + dx, y + dy)):

@@ -1,5 +1,6 @@
 """The use case `plan`: read, solve, check, report."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
@@ -10,13 +11,15 @@ from ..algorithms.errors import InputError
 from ..algorithms.methods import METHODS
 from ..algorithms.model import Options, Progress, Vehicle
 from ..algorithms.pipeline import solve
+from ..algorithms.waypoints import corner_cut_m
 from ..formats.fleet_reader import read_fleet
 from ..formats.site_reader import SiteSources, read_site
 from ..formats.stored_plan import StoredPlan
-from .clearing import Cleared, clear_for_flight
+from .clearing import Cleared, CornerCutError, clear_for_flight
 from .options import checked_options
 from .report import build_report
 
+CORNER_ATTEMPTS = 3
 DEFAULT_CEILING_M = 120.0
 DEFAULT_SEPARATION_M, WING_SEPARATION_M = 10.0, 30.0
 
@@ -34,15 +37,25 @@ def make_plan(
         _refuse_if_aground(vehicles, values)
     sources = {each.name: values.get(each.name, site) for each in fields(SiteSources)}
     local, projection, site_warnings = read_site(SiteSources(**sources))
-    solution = solve(
-        local,
-        vehicles,
-        _options(values, vehicles),
-        lambda done, text: progress(0.03 + 0.87 * done, text),
-    )
-    solution = replace(solution, warnings=(*site_warnings, *warnings, *solution.warnings))
-    progress(0.9, "Checking the plan")
-    cleared = clear_for_flight(solution, projection)
+    options, warnings = _options(values, vehicles), [*site_warnings, *warnings]
+    for attempt in range(CORNER_ATTEMPTS):
+        solution = solve(
+            local, vehicles, options, lambda done, text: progress(0.03 + 0.87 * done, text)
+        )
+        solution = replace(solution, warnings=(*warnings, *solution.warnings))
+        progress(0.9, "Checking the plan")
+        try:
+            cleared = clear_for_flight(solution, projection)
+            break
+        except CornerCutError:
+            if attempt == CORNER_ATTEMPTS - 1:
+                raise
+            wider_m = math.ceil(1.5 * max(options.clearance_m, *map(corner_cut_m, vehicles)) + 1)
+            options = replace(options, clearance_m=float(wider_m))
+            warnings.append(
+                f"The clearance was raised to {wider_m} m, since a vehicle would have cut a "
+                "corner into a zone."
+            )
     inputs = {name: _record(value) for name, value in (sources | {"fleet": fleet}).items()}
     title = Path(site).stem if isinstance(site, str | os.PathLike) else "site"
     return StoredPlan(

@@ -1,16 +1,17 @@
 """The figures of report.json. They are measured on the finished plan."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import shapely
 
 from ..algorithms.geometry import polygons_of, step_lengths
-from ..algorithms.model import Array, Leg, Solution, Vehicle
+from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Leg, Solution, Vehicle
 from ..algorithms.schedule import DRIFT_S, rests_on_timing
 from ..formats.projection import Projection, wrapped
 from .clearing import Cleared
+from .missions import SortieMission
 
 LISTED_GAPS = 5
 
@@ -22,7 +23,8 @@ def build_report(
     sorties: list[dict[str, Any]] = [
         {"vehicle": key[0], "sortie": key[1]}
         | _sortie(fleet[key[0]], legs)
-        | {"items": len(cleared.missions[key]), "mission": cleared.files[key]}
+        | _mission(cleared.missions[key], projection)
+        | {"mission": f"{cleared.stems[key]}.plan"}
         for key, legs in solution.sorties().items()
     ]
     gaps = sorted(polygons_of(audit.uncovered), key=lambda gap: -gap.area)[:LISTED_GAPS]
@@ -40,7 +42,7 @@ def build_report(
         "closest_at_s": audit.closest and round(audit.closest.time_s, 1),
         "closest_between": audit.closest and list(audit.closest.vehicles),
         "method_figures": {name: round(value, 4) for name, value in solution.figures.items()},
-        "warnings": [*_warnings(solution, cleared), *solution.warnings],
+        "warnings": [*flight_warnings(solution, cleared), *solution.warnings],
         "vehicles": [
             _vehicle(vehicle, solution, projection, sorties) for vehicle in fleet.values()
         ],
@@ -69,6 +71,55 @@ def _sortie(vehicle: Vehicle, legs: Sequence[Leg]) -> dict[str, Any]:
         "endurance_pct": round(100 * duration_s / vehicle.endurance_s, 1) if limited else None,
         "length_m": round(sum(step_lengths(leg.points).sum() for leg in legs)),
     }
+
+
+def _mission(made: SortieMission, projection: Projection) -> dict[str, Any]:
+    returns = made.returns
+    return {
+        "items": len(made.mission.items),
+        "fence_items": len(made.mission.fence),
+        "fenced_zones": len(made.fence.exclusions),
+        "unfenced_zones": [
+            {"area_m2": round(zone.area)}
+            | _position(shapely.get_coordinates(zone.point_on_surface()), projection)
+            for zone in made.fence.left_out
+        ],
+        "unsafe_return_pct": round(100 * returns.unsafe.mean(), 1),
+        "unsafe_return_with_rally_pct": round(100 * returns.unsafe_with_rally.mean(), 1),
+        "rally_points": [_position(point[None], projection) for point in returns.rally_points],
+    }
+
+
+def mission_warnings(missions: Mapping[tuple[str, int], SortieMission]) -> Iterator[str]:
+    labels = {f"{name} sortie {number}": made for (name, number), made in missions.items()}
+    if crossing := [
+        f"{label} (from {max(100 * made.returns.unsafe.mean(), 1):.0f} % of its route)"
+        for label, made in labels.items()
+        if made.returns.unsafe.any()
+    ]:
+        yield (
+            "A failsafe return flies straight home, and would cross a no-fly zone for: "
+            f"{', '.join(crossing)}. "
+            "The report offers rally points; --rally adds them to an export or upload."
+        )
+    if unfenced := [
+        f"{label} ({len(made.fence.left_out)})"
+        for label, made in labels.items()
+        if made.fence.left_out
+    ]:
+        yield (
+            "Some zones did not fit into the geofence, having too many corners or lying too near "
+            f"the route, which avoids them all the same: {', '.join(unfenced)}."
+        )
+    settings: dict[str, float] = {}
+    for (name, _), made in missions.items():
+        if made.acceptance_m and made.acceptance_m < settings.get(name, GENERAL_ACCEPTANCE_M):
+            settings[name] = made.acceptance_m
+    for name, radius_m in settings.items():
+        yield (
+            f"Set NAV_ACC_RAD of '{name}' to {radius_m:g} m or less. With more, it would cut "
+            "corners into a no-fly zone."
+        )
 
 
 def _vehicle(
@@ -100,7 +151,7 @@ def _transit_m(vehicle: Vehicle, solution: Solution) -> float:
     return max(own, key=lambda leg: step_lengths(leg.points).sum()).altitude_m
 
 
-def _warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
+def flight_warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
     if rests_on_timing(solution):
         yield (
             "Start times keep the vehicles apart, because they share a launch point or pass the "
@@ -108,6 +159,7 @@ def _warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
             f"delay. The plan allows for {DRIFT_S:g} s of drift between two vehicles, so watch "
             "them, above all as they come in to land."
         )
+    yield from mission_warnings(cleared.missions)
     wanted_pct = solution.options.coverage_pct
     if solution.regions and (covered_pct := round(cleared.audit.coverage_pct, 2)) < wanted_pct:
         yield f"The plan covers {covered_pct:.2f} %, short of the {wanted_pct:g} % asked for."

@@ -16,17 +16,14 @@ from .clearing import Cleared
 
 def save_plan(stored: StoredPlan, cleared: Cleared, folder: Path) -> None:
     solution, projection, uncovered = stored.solution, stored.projection, cleared.audit.uncovered
-    fleet = {vehicle.name: vehicle for vehicle in solution.fleet}
     texts = {
         "routes.geojson": routes_geojson(solution, projection),
         "plan.kml": plan_kml(solution, uncovered, projection),
         "report.json": json.dumps(stored.report, indent=2, allow_nan=False) + "\n",
         "report.html": report_page(solution, uncovered, stored.report),
     }
-    pads = {each["name"]: each["pad"] for each in stored.report["vehicles"]}
-    for (name, number), items in cleared.missions.items():
-        home = pads[name]["latitude"], pads[name]["longitude"]
-        texts[cleared.files[name, number]] = qgc_plan(fleet[name], items, home)
+    for key, made in cleared.missions.items():
+        texts[f"{cleared.stems[key]}.plan"] = qgc_plan(made.mission)
     with staged(folder) as stage:
         (stage / "missions").mkdir()
         for name, text in texts.items():

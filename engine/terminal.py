@@ -2,15 +2,18 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.table import Table
+
+from ..algorithms.errors import InputError
 
 PROGRESS_STYLES = ("auto", "json", "none")
 
@@ -20,37 +23,59 @@ def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def plain(text: str) -> str:
+    """Without what a terminal would obey."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
 class Reporter:
     """With the style `json`, everything it says is one JSON object a line."""
 
     def __init__(self, style: str = "auto") -> None:
-        self._style, self._last = style, ""
+        self._style, self._lock = style, threading.Lock()
+        self._last: dict[str, str] = {}  # by vehicle, or under "" for the whole
+        self._tasks: dict[str, TaskID] = {}
         self._bar: Progress | None = None
 
     @contextmanager
     def showing_progress(self) -> Iterator[None]:
+        if self._style not in PROGRESS_STYLES:
+            raise InputError(
+                f"--progress is '{self._style}'. Use one of: {', '.join(PROGRESS_STYLES)}."
+            )
         console = _console(stderr=True)
         if self._style != "auto" or not console.is_terminal:
             yield
             return
-        columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+        columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
         with Progress(*columns, console=console, transient=True) as self._bar:
-            self._bar.add_task("", total=1)
             yield
 
     def progress(self, done: float, text: str) -> None:
-        if self._bar:
-            self._bar.update(self._bar.task_ids[0], completed=done, description=text)
-        elif self._style == "json":
-            self._say(json.dumps({"progress": round(done, 3), "text": text}))
-        elif self._style == "auto" and text != self._last:
-            self._say(f"{text} ...")
-        self._last = text
+        self.vehicle_progress("", done, text)
+
+    def vehicle_progress(self, name: str, done: float, text: str) -> None:
+        line = plain(f"{name}: {text}" if name else text)
+        with self._lock:
+            if self._bar:
+                if name not in self._tasks:
+                    self._tasks[name] = self._bar.add_task("", total=1)
+                self._bar.update(self._tasks[name], completed=done, description=line)
+            elif self._style == "json":
+                whose = {"vehicle": name} if name else {}
+                self._say(json.dumps({**whose, "progress": round(done, 3), "text": text}))
+            elif self._style == "auto" and text != self._last.get(name):
+                self._say(f"{line} ...")
+            self._last[name] = text
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.message("warning", warning)
 
     def message(self, kind: str, text: str) -> None:
         """`kind` is warning or error."""
-        plain = "".join(each if each.isprintable() else " " for each in text)
-        self._say(json.dumps({kind: text}) if self._style == "json" else f"{kind.title()}: {plain}")
+        as_json = self._style == "json"
+        self._say(json.dumps({kind: text}) if as_json else f"{kind.title()}: {plain(text)}")
 
     def _say(self, line: str) -> None:
         print(line, file=sys.stderr, flush=True)
@@ -113,3 +138,17 @@ def print_inspection(found: Mapping[str, Any]) -> None:
         print(f"Launch points: {len(found['launches'])}")
         for launch in found["launches"]:
             print(f"  {launch['name']}: {launch['latitude']},{launch['longitude']}")
+
+
+def print_check(found: Mapping[str, Any]) -> None:
+    from ..formats.report_page import clock
+
+    for row in found["missions"]:
+        verdict = "NOT SAFE" if row["faults"] else "no fault found"
+        size = f"{row['items']} items, {row['length_m'] / 1000:.1f} km, {clock(row['duration_s'])}"
+        print(plain(f"{row['file']}: {verdict} ({size}, {row['no_fly_m']:g} m in no-fly zones)"))
+        for word, key in (("Fault", "faults"), ("Warning", "warnings")):
+            for text in row[key]:
+                print(plain(f"  {word}: {text}."))
+    if found["coverage_pct"] is not None:
+        print(f"Coverage: {found['coverage_pct']:.2f} % of the area.")

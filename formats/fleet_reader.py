@@ -31,6 +31,7 @@ RANGES = {
     "turnaround_min": (0, 1e5),
     "share": (1e-6, 1e9),
     "system_id": (1, 255),
+    "trigger_distance_m": (0.1, 10_000),
 }
 BLANKS = ("", "-", "n/a", "na", "null", "none", "nan")
 
@@ -63,7 +64,8 @@ def read_fleet(source: Any, warnings: list[str]) -> tuple[Vehicle, ...]:
 
 
 def _key(cell: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", cell.lower().replace("m/s", "mps")))
+    key = "_".join(re.findall(r"[^\W_]+", cell.lower().replace("m/s", "mps")))
+    return "trigger_distance_m" if key == "trigger_m" else key
 
 
 def _known(cells: Sequence[str]) -> int:

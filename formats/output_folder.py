@@ -56,21 +56,22 @@ def _written_earlier(folder: Path) -> list[str]:
     return [
         name
         for name in (names if isinstance(names, list) else [])
-        if name in FIXED_NAMES or re.fullmatch(r"missions/[^/\\:]+_\d+\.plan", str(name))
+        if name in FIXED_NAMES
+        or re.fullmatch(r"missions/[^/\\:]+_\d+\.(plan|waypoints|kml|gpx|csv)", str(name))
     ]
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A folder to write into. If all goes well, its files replace the earlier plan's."""
-    refuse_if_unusable(folder)
+def staged(folder: Path, keep_earlier: bool = False) -> Iterator[Path]:
+    """A folder to write into. If all goes well, its files replace or join the earlier plan's."""
+    refuse_if_unusable(folder, () if keep_earlier else FIXED_NAMES)
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
     stage = Path(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=folder))
     try:
         (stage / "new").mkdir()
         yield stage / "new"
-        _swap(folder, stage / "new", stage / "old")
+        _swap(folder, stage / "new", stage / "old", keep_earlier)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
         if is_new:
@@ -78,11 +79,14 @@ def staged(folder: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
-def _swap(folder: Path, new: Path, old: Path) -> None:
+def _swap(folder: Path, new: Path, old: Path, keep_earlier: bool) -> None:
     names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
     refuse_if_unusable(folder, names)
-    (new / MANIFEST).write_text(json.dumps(names, indent=0), encoding="utf-8")
-    earlier = [*_written_earlier(folder), *JOURNALS, MANIFEST]
+    kept = [name for name in _written_earlier(folder) if keep_earlier and name not in names]
+    (new / MANIFEST).write_text(json.dumps(sorted(names + kept), indent=0), encoding="utf-8")
+    earlier = (
+        [*names, MANIFEST] if keep_earlier else [*_written_earlier(folder), *JOURNALS, MANIFEST]
+    )
     moves = [(folder / name, old / name) for name in earlier if (folder / name).is_file()]
     moves += [(new / name, folder / name) for name in [MANIFEST, *names]]
     done: list[tuple[Path, Path]] = []

@@ -39,16 +39,26 @@ class SiteSources:
     last_seen: Sequence[Any] = ()
 
 
-def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
+def read_site(
+    sources: SiteSources, visited: Array | None = None
+) -> tuple[Site, Projection, list[str]]:
+    """`visited` holds the longitudes and latitudes of missions to check. They need no area."""
     if sources.coastline is None and (sources.cover != "water" or sources.water is not None):
         raise InputError("--cover and --water pick a side of the coastline. Give --coastline FILE.")
-    drawing, zone_files = _read_drawing(sources)
-    projection = projection_for(drawing.areas)
+    drawing, zone_files = _read_drawing(sources, needs_area=visited is None)
+    reach = shapely.MultiPoint(visited)
+    projection = projection_for(drawing.areas or [reach])
     launches = _launches(drawing, projection)
-    _refuse_if_spread(drawing, launches, projection)
+    if drawing.areas:
+        _refuse_if_spread(drawing, launches, projection)
+    reach = projection.to_metres(reach)
+    if not reach.is_empty and np.abs(reach.bounds).max() > 1000 * WIDEST_SITE_KM:
+        raise InputError(
+            f"A mission leads over {WIDEST_SITE_KM} km from the site. Check both files."
+        )
     outlines = [near_meridian(polygon, projection.longitude) for polygon in drawing.areas]
     area, holes = _area_and_holes(outlines, projection)
-    box = surroundings(area, launches)
+    box = surroundings(shapely.GeometryCollection([area, reach]), launches)
     window = _Window(projection, grow(box, 2000))
     zones = window.polygons([*drawing.zones, *holes], both_readings=True)
     drawing.warnings += [
@@ -73,12 +83,14 @@ def read_site(sources: SiteSources) -> tuple[Site, Projection, list[str]]:
     return Site(area, zones, launches, shore, last_seen), projection, drawing.warnings
 
 
-def _read_drawing(sources: SiteSources) -> tuple[Drawing, list[tuple[str, list[Geometry]]]]:
+def _read_drawing(
+    sources: SiteSources, needs_area: bool
+) -> tuple[Drawing, list[tuple[str, list[Geometry]]]]:
     """All files' shapes, and the name and zones of each --no-fly file."""
     drawing, zone_files = Drawing(), []
     features = read_features(sources.site, sources.crs, drawing.warnings)
     drawing.add(features, select=sources.select)
-    if not drawing.areas:
+    if needs_area and not drawing.areas:
         raise InputError(
             f"{features[0].source} holds no area to cover. Add a polygon, with the role area if "
             "the file has a role column."

@@ -1,1 +1,1 @@
-"""Mission items, as PX4 takes them."""
+"""Missions as PX4 takes them: their items, their files, and talking MAVLink."""

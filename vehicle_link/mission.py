@@ -1,64 +1,76 @@
-"""A sortie as mission items, from take-off to landing."""
+"""A sortie's waypoints as mission items, from take-off to landing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..algorithms.model import ACCEPTANCE_RADIUS_M, Array, Leg, Vehicle
-from ..algorithms.space.walls import Walls
-from ..algorithms.waypoints import waypoints
+from ..algorithms.fence import Fence
+from ..algorithms.model import Array, Vehicle
+from . import items as mav
+from .items import Item, Mission
 
-NAV_WAYPOINT, NAV_LAND, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_LAND_START = 16, 21, 22, 178, 189
-# PX4 refuses a command in the wrong kind of frame.
-FRAME_MISSION, FRAME_ABOVE_HOME = 2, 3
 AIR_SPEED, GROUND_SPEED, THROTTLE_UNCHANGED = 0, 1, -1
-AUTOMATIC_YAW = None  # NaN on the wire; 0 would mean facing north
+AUTOMATIC_YAW = None  # 0 would mean facing north
 
 
-@dataclass(frozen=True)
-class Item:
-    """Unused parameters are 0: recent PX4 refuses anything else but NaN."""
+@dataclass(frozen=True, eq=False)
+class Waypoints:
+    """The first is the pad. The way home is among them, because a return command flies straight."""
 
-    command: int
-    frame: int
-    params: tuple[float, float, float, float | None]
-    latitude: float = 0.0
-    longitude: float = 0.0
-    altitude_m: float = 0.0
+    points: Array
+    radii_m: Array
+    holds_s: Array
+    sensing: Array  # on the leg after each
 
 
-def mission_items(
-    vehicle: Vehicle, legs: Sequence[Leg], to_degrees: Callable[[Array], Array], keep_out: Walls
-) -> list[Item]:
-    """The way home is spelt out as waypoints, because a return command flies straight."""
-    track = waypoints(vehicle, np.concatenate([leg.points for leg in legs]), keep_out)
-    places = [
-        (round(latitude, 7), round((longitude + 180) % 360 - 180, 7), round(height, 2))
-        for longitude, latitude, height in to_degrees(track).tolist()
-    ]
-    holds_s = np.zeros(len(track))
-    for leg in legs:
-        if np.ptp(leg.points, axis=0).max() < 1e-3:
-            holds_s[np.linalg.norm(track - leg.points[0], axis=1).argmin()] += (
-                leg.end_s - leg.start_s
+def mission_of(
+    vehicle: Vehicle, route: Waypoints, fence: Fence, rally_points: Array,
+    to_degrees: Callable[[Array], Array],
+) -> Mission:  # fmt: skip
+    def places(points: Array) -> list[tuple[float, ...]]:
+        return [
+            (
+                round(latitude, 7),
+                round((longitude + 180) % 360 - 180, 7),
+                *np.round(rest, 2).tolist(),
             )
-    # The radius is given, since a vehicle's own may be set to cut corners by 10 m.
-    items = [
-        Item(
-            NAV_WAYPOINT,
-            FRAME_ABOVE_HOME,
-            (round(hold_s, 1), ACCEPTANCE_RADIUS_M, 0, AUTOMATIC_YAW),
-            *place,
-        )
-        for place, hold_s in zip(places[1:], holds_s[1:].tolist(), strict=True)
+            for longitude, latitude, *rest in to_degrees(points).tolist()
+        ]
+
+    rings = [(mav.FENCE_OUTSIDE, ring) for ring in fence.exclusions]
+    rings = [] if fence.inclusion is None else [(mav.FENCE_INSIDE, fence.inclusion), *rings]
+    corners = [
+        Item(command, mav.FRAME_ABOVE_SEA, (len(ring), 0, 0, 0), *place)
+        for command, ring in rings
+        for place in places(ring[::-1])  # clockwise, as QGroundControl has them
     ]
-    is_wing = vehicle.type == "fixed_wing"
-    kind = AIR_SPEED if is_wing else GROUND_SPEED
-    speed = Item(DO_CHANGE_SPEED, FRAME_MISSION, (kind, vehicle.speed_mps, THROTTLE_UNCHANGED, 0))
-    if not vehicle.flies:
-        return [speed, *items]
-    take_off = Item(NAV_TAKEOFF, FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *places[1])
-    landing = Item(NAV_LAND, FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *places[-1])
-    marker = [Item(DO_LAND_START, FRAME_MISSION, (0, 0, 0, 0))] * is_wing
-    return [take_off, speed, *items[1:-2], *marker, items[-2], landing]
+    rally = [
+        Item(mav.RALLY_POINT, mav.FRAME_ABOVE_HOME, (0, 0, 0, 0), *at)
+        for at in places(rally_points)
+    ]
+    # The pad's height above the sea is unknown, and no item depends on it.
+    home = Item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, (0, 0, 0, 0), *places(route.points[:1])[0])
+    return Mission(vehicle.type, home, _items(vehicle, route, places(route.points)), corners, rally)
+
+
+def _items(vehicle: Vehicle, route: Waypoints, places: list[tuple[float, ...]]) -> list[Item]:
+    is_wing, last = vehicle.type == "fixed_wing", len(places) - 1
+    speed = (AIR_SPEED if is_wing else GROUND_SPEED, vehicle.speed_mps, THROTTLE_UNCHANGED, 0)
+    items = [] if vehicle.flies else [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)]
+    is_triggering = False
+    for at, place in enumerate(places):
+        if is_wing and at == last - 1:
+            items.append(Item(mav.DO_LAND_START, mav.FRAME_MISSION))
+        if vehicle.flies and at in (1, last):
+            command = mav.NAV_TAKEOFF if at == 1 else mav.NAV_LAND
+            items.append(Item(command, mav.FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *place))
+            items += [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)] * (at == 1)
+        elif at:
+            params = round(float(route.holds_s[at]), 1), float(route.radii_m[at]), 0, AUTOMATIC_YAW
+            items.append(Item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_HOME, params, *place))
+        if vehicle.trigger_distance_m and route.sensing[at] != is_triggering:
+            is_triggering = not is_triggering
+            trigger = (vehicle.trigger_distance_m, 0, 1, 0) if is_triggering else (0, 0, 0, 0)
+            items.append(Item(mav.DO_TRIGGER_DISTANCE, mav.FRAME_MISSION, trigger))
+    return items

@@ -12,7 +12,7 @@ from ..model import ACCELERATION_MPS2, Array
 from ..motion import clock_of, corner_loss_s
 from ..turning.steering import as_pose
 from ..turning.ways import hop, way_home, way_out
-from ..waypoints import extra_items, waypoints
+from ..waypoints import extra_items, item_count
 
 CUTS_PER_SORTIE = 200  # places at which a sortie may end, about
 
@@ -24,20 +24,22 @@ class Sortie:
     ways: tuple[Array, ...]
     runs: tuple[Array, ...]
 
-    def track(self, member: Member) -> Array:
-        """Every corner as x, y and height, from the ground at the pad back to it."""
+    def stretches(self, member: Member) -> list[Array]:
         parts = [self.ways[0]]
         for run, way in zip(self.runs, self.ways[1:], strict=True):
             parts += [_at(run, member.vehicle.altitude_m), way]
-        return without_straight_points(np.concatenate(parts))
+        return parts
+
+    def track(self, member: Member) -> Array:
+        """Every corner as x, y and height, from the ground at the pad back to it."""
+        return without_straight_points(np.concatenate(self.stretches(member)))
 
     def seconds(self, member: Member) -> float:
         return float(clock_of(member.vehicle, self.track(member))[-1])
 
     def items(self, member: Member) -> int:
-        # The router's walls are further out than the mission's, so this never counts too few.
-        points = waypoints(member.vehicle, self.track(member), member.router.walls)
-        return len(points) + extra_items(member.vehicle, len(self.runs))
+        # The router's walls are further out than the mission's, so this does not count too few.
+        return item_count(member.vehicle, self.stretches(member), member.router.walls)
 
 
 def _at(points: Array, height_m: float) -> Array:
@@ -125,7 +127,7 @@ class _Tour:
             now_items = items[-1][-1] + per_point * (len(way) - 1)
         self._points, self._run_of = np.concatenate(points), np.concatenate(run_of)
         self._clock, self._items = np.concatenate(clock), np.concatenate(items)
-        self._fixed_items, self._turnaround_s = extra_items(vehicle, 1) + 3, vehicle.turnaround_s
+        self._fixed_items, self._turnaround_s = extra_items(vehicle, 1) + 2, vehicle.turnaround_s
         places = np.ascontiguousarray(self._points[:, :2])
         bends = np.array([len(way) - 2 for way in member.ways.ways(places)])
         self._pad_s, self._pad_items = member.ways.lengths(places) / speed, bends + 2

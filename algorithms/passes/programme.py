@@ -84,7 +84,7 @@ class _Model:
             others = np.delete(np.arange(count + 1), here)
             self._add(1, 1, (flow[others, here], 1), (flow[here, others[:-1]], -1))
             for there in range(here + 1, count + 1):
-                between = self._link[:, ((here, there) == self._passes.T).all(axis=1)]
+                between = self._link[:, np.equal(self._passes.T, (here, there)).all(axis=1)]
                 both = [flow[there, here], *([flow[here, there]] if there < count else [])]
                 self._add(-np.inf, 0, (np.array(both), 1), (between, -count))
 

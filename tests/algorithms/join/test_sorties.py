@@ -1,13 +1,12 @@
 from itertools import pairwise
 
-import numpy as np
 import pytest
 
-from fleetcover.algorithms.space.walls import walls_of
-from fleetcover.vehicle_link.mission import mission_items
+from fleetcover.engine.clearing import clear_for_flight
+from fleetcover.formats.projection import Projection
 
 import judge
-from builders import NOWHERE, field, quad, solved
+from builders import field, quad, solved
 
 
 def test_sorties_fit_the_battery_with_the_turnaround_between_them():
@@ -22,10 +21,10 @@ def test_sorties_fit_the_battery_with_the_turnaround_between_them():
 
 
 def test_sorties_fit_the_item_limit():
-    vehicle = quad(swath_m=10.0)
+    vehicle = quad(swath_m=10.0, trigger_distance_m=5.0)
     solution = solved(field(), [vehicle], max_items=25)
-    sorties, walls = solution.sorties().values(), walls_of(NOWHERE)
-    sizes = [len(mission_items(vehicle, legs, np.array, walls)) for legs in sorties]
+    missions = clear_for_flight(solution, Projection(0, 0)).missions.values()
+    sizes = [len(each.mission.items) for each in missions]
     assert len(sizes) > 3
     assert max(sizes) <= 25
     assert judge.coverage_pct(solution) >= 99.5

@@ -1,0 +1,180 @@
+"""One mission, from any tool, held against a site."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..algorithms.check.autopilot import enters, flown_shapes
+from ..algorithms.check.flight import fly
+from ..algorithms.model import (
+    ACCEPTANCE_RADIUS_M,
+    GENERAL_ACCEPTANCE_M,
+    Array,
+    Geometry,
+    Leg,
+    Vehicle,
+)
+from ..algorithms.returns import returns_of
+from ..formats.projection import Projection
+from ..vehicle_link import items as mav
+from ..vehicle_link.course import Course, Stop, course_of
+from ..vehicle_link.feasibility import numbered, px4_faults
+from ..vehicle_link.items import Item, Mission
+
+ROUNDING_M = 0.03
+LOITER_RADIUS_M = 80.0
+OLD_LONGEST_LEG_M = 900.0
+ENDINGS = {
+    "loop": "it loops for ever, so its time is for one round",
+    "loiter": "it ends in a loiter without a limit",
+    "nothing": "it ends in the air, where the vehicle will loiter",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    no_fly: Geometry
+    clearance_m: float
+    most_items: int
+    projection: Projection
+
+    def metres(self, items: Sequence[Item]) -> Array:
+        rows = [(item.longitude, item.latitude, item.altitude_m) for item in items]
+        return self.projection.metres(np.array(rows, float))
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    faults: list[str]
+    warnings: list[str]
+    length_m: float
+    duration_s: float
+    no_fly_m: float
+    nearest_zone_m: float | None
+    sensed: Array  # the legs that count as covering
+
+
+def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
+    """A vehicle whose altitude is NaN senses at any height, unless the mission has a camera."""
+    course = course_of(mission, vehicle.type == "multirotor")
+    points = rules.metres([stop.item for stop in course.stops])
+    pairs = [*zip(course.stops, course.stops[1:], strict=False), *course.spare]
+    ends = rules.metres([stop.item for pair in pairs for stop in pair] or [mission.home] * 2)
+    legs = shapely.make_valid(shapely.linestrings(ends[:, :2].reshape(-1, 2, 2)))[: len(pairs)]
+    stops = [stop for _, stop in pairs]
+    shapes = np.array(
+        [_with_loiter(leg, stop, vehicle, rules) for leg, stop in zip(legs, stops, strict=True)],
+        object,
+    )
+    faults, warnings = px4_faults(mission, vehicle.type, rules.most_items), list[str]()
+    distances = shapely.distance(rules.no_fly, shapes)
+    faults += _naming(stops, distances == 0, "enters a no-fly zone")
+    near = (distances > 0) & (distances < rules.clearance_m - ROUNDING_M)
+    faults += _naming(stops, near, f"comes within the clearance of {rules.clearance_m:g} m")
+    faults += _fence_faults(mission, stops, shapes, rules)
+    is_clear = len(points) > 1 and not (distances == 0).any()
+    if (
+        is_clear
+        and enters(flown_shapes(vehicle, points, _radii(course, vehicle)), rules.no_fly).any()
+    ):
+        # How early a boat or rover turns is a setting of the vehicle, which is not known here.
+        (faults if vehicle.flies else warnings).append(
+            "cutting its corners, it may enter a no-fly zone"
+        )
+    warnings += _doubts(course, points, vehicle, rules)
+    flown = legs[: len(points) - 1]
+    duration_s = _duration_s(course, points, shapely.length(flown), vehicle)
+    if duration_s > vehicle.endurance_s + 0.5:
+        faults.append(
+            f"it takes {duration_s:.0f} s, more than the endurance of {vehicle.endurance_s:.0f} s"
+        )
+    inside = shapely.intersection(flown[distances[: len(flown)] == 0], rules.no_fly)
+    length_m, no_fly_m = (float(shapely.length(lines).sum()) for lines in (flown, inside))
+    nearest_m = None if rules.no_fly.is_empty or not len(legs) else float(distances.min())
+    sensed = flown[_senses(course, points, vehicle)]
+    return Findings(faults, warnings, length_m, duration_s, no_fly_m, nearest_m, sensed)
+
+
+def _doubts(course: Course, points: Array, vehicle: Vehicle, rules: Rules) -> Iterator[str]:
+    if course.ending in ENDINGS and vehicle.flies:
+        yield ENDINGS[course.ending]
+    longest_m = np.hypot(*np.diff(points[:, :2], axis=0).T).max(initial=0)
+    if longest_m and (unsafe := returns_of(points, points[0, :2], rules.no_fly, 0).unsafe.mean()):
+        share = f"{max(100 * unsafe, 1):.0f} % of its route"
+        yield f"a failsafe return straight home would cross a no-fly zone from {share}"
+    if longest_m > OLD_LONGEST_LEG_M:
+        yield f"a leg is {longest_m:,.0f} m long; PX4 before about 1.14 refuses more than 900 m"
+    if course.stops[-1].speed_mps is None:
+        yield f"no item sets its speed, so it is timed at {vehicle.speed_mps:g} m/s"
+
+
+def _naming(stops: Sequence[Stop], hit: Array, what: str) -> Iterator[str]:
+    found = [stop for stop, is_hit in zip(stops, hit, strict=True) if is_hit]
+    if numbers := sorted({stop.number for stop in found if stop.item.command != mav.NAV_RETURN}):
+        yield f"the way to {numbered('item', numbers)} {what}"
+    if returning := [stop.number for stop in found if stop.item.command == mav.NAV_RETURN]:
+        yield f"the return straight home (item {returning[0]}) {what}"
+
+
+def _with_loiter(leg: Geometry, stop: Stop, vehicle: Vehicle, rules: Rules) -> Geometry:
+    param = {17: 3, 18: 3, 19: 3, mav.NAV_LOITER_TO_ALT: 2}.get(stop.item.command)
+    if param is None or vehicle.type != "fixed_wing":
+        return leg
+    centre = shapely.Point(rules.metres([stop.item])[0, :2])
+    return leg.union(
+        centre.buffer(min(abs(stop.item.param(param)), 1e5) or LOITER_RADIUS_M).exterior
+    )
+
+
+def _fence_faults(
+    mission: Mission, stops: Sequence[Stop], shapes: Array, rules: Rules
+) -> Iterator[str]:
+    """PX4 holds only the waypoints against the fence, and drops a shape that home violates."""
+    home = shapely.Point(rules.metres([mission.home])[0, :2])
+    for corners in mission.fence_shapes():
+        points, command = rules.metres(corners)[:, :2], corners[0].command
+        if command >= mav.CIRCLE_INSIDE:
+            name, shape = (
+                "circle",
+                shapely.Point(points[0]).buffer(corners[0].param(1), quad_segs=64),
+            )
+        elif len(points) > 2:
+            name, shape = "polygon", shapely.Polygon(points)
+        else:
+            continue
+        if not shape.is_valid:
+            yield "a polygon of its fence crosses itself"
+            shape = shapely.make_valid(shape)
+        if command in (mav.FENCE_INSIDE, mav.CIRCLE_INSIDE):
+            hit, what = ~shapely.covers(shape, [*shapes, home]), f"leaves its keep-in {name}"
+        else:
+            hit, what = shapely.intersects(shape, [*shapes, home]), f"crosses its keep-out {name}"
+        yield from _naming(stops, hit[:-1], what)
+        if hit[-1]:
+            yield f"home is on the wrong side of a {name} of its fence, so PX4 would drop that"
+
+
+def _radii(course: Course, vehicle: Vehicle) -> Array:
+    usual_m = ACCEPTANCE_RADIUS_M if vehicle.type == "multirotor" else GENERAL_ACCEPTANCE_M
+    given = [stop.item.param(2) * (stop.item.command == mav.NAV_WAYPOINT) for stop in course.stops]
+    return np.array([min(radius, 1000) if radius > 0 else usual_m for radius in given])
+
+
+def _duration_s(course: Course, points: Array, lengths_m: Array, vehicle: Vehicle) -> float:
+    """At its mean speed, with corners, climbs and waits."""
+    if len(points) < 2:
+        return 0.0
+    speeds = np.array([stop.speed_mps or vehicle.speed_mps for stop in course.stops[1:]])
+    mean = lengths_m.sum() / (lengths_m / speeds).sum() if lengths_m.any() else vehicle.speed_mps
+    leg = Leg(vehicle.name, 1, 0, "transit", False, points, 0.0, 1.0, 0.0)
+    waits_s = sum(stop.wait_s for stop in course.stops)
+    return fly(replace(vehicle, speed_mps=mean), [leg]).needed_s + waits_s
+
+
+def _senses(course: Course, points: Array, vehicle: Vehicle) -> Array:
+    if any(triggering := [stop.is_triggering for stop in course.stops[1:]]):
+        return np.array(triggering)
+    off = np.abs(points[:, 2] - vehicle.altitude_m) > 1.0
+    return ~(off[:-1] | off[1:])
