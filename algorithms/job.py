@@ -14,6 +14,7 @@ from .launches import lay_pads, prepare_launches
 from .levels import transit_altitudes
 from .model import ACCELERATION_MPS2, Array, Geometry, Launch, Options, Site, Vehicle
 from .motion import round_trip_s
+from .space.approaches import with_approaches
 from .space.free_space import MARGIN_M, free_space, surroundings
 from .space.router import Router, WaysFrom
 from .subdivision import cutting_lines, faces_of
@@ -24,6 +25,7 @@ from .waypoints import corner_cut_m
 SHORE_DETAIL = 1 / 50  # of a swath: finer shore details are planned round, not into
 USEFUL_RANGE = 0.9  # of the battery's range; further out a sortie would do almost no work
 REACH_SQUARES = 80  # a side of the grid on which a battery's reach is mapped
+APPROACH_HALF_WIDTH_M = 12.0  # and room to turn
 MOST_LANE_KM = 50_000
 
 
@@ -114,11 +116,14 @@ def _routers(site: Site, fleet: Sequence[Vehicle], options: Options) -> list[tup
     box, made, routers = surroundings(site.area, site.launches), {}, []
     for vehicle in fleet:
         clearance_m = max(options.clearance_m, corner_cut_m(vehicle))
-        if (key := (vehicle.flies, clearance_m)) not in made:
+        if (key := (vehicle.flies, clearance_m, vehicle.radius_m)) not in made:
             free = free_space(site.no_fly_for(vehicle), box, site.launches, clearance_m, detail_m)
             router = inside = Router(free)
             if options.stay_inside or not vehicle.flies:
                 inside = Router(free.intersection(grow(site.area, -MARGIN_M)))
+            if not vehicle.flies:
+                half_width_m = 2 * vehicle.radius_m + APPROACH_HALF_WIDTH_M
+                router = Router(with_approaches(inside.space, router, site.launches, half_width_m))
             made[key] = router, inside
         routers.append(made[key])
     return routers

@@ -56,7 +56,7 @@ class Vehicle:
 
     @property
     def flies(self) -> bool:
-        return self.type in ("multirotor", "fixed_wing")
+        return self.type not in ("boat", "rover")
 
     @property
     def radius_m(self) -> float:

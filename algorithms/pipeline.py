@@ -9,12 +9,13 @@ from .balance import given_shares
 from .errors import InputError, PlanningError
 from .job import Job, prepare_job
 from .join.coverage import Fitter
-from .join.sorties import Sortie
-from .join.stage import join
+from .join.stage import Joined, join
 from .methods import METHODS
 from .model import Allocation, Options, Progress, Site, Solution, Vehicle
 from .schedule import schedule
 from .shape import legs_of
+
+MORE_ROOM = "Raise endurance_min or --max-items, or launch nearer to the area."
 
 
 def solve(site: Site, fleet: Sequence[Vehicle], options: Options, progress: Progress) -> Solution:
@@ -30,34 +31,50 @@ def solve(site: Site, fleet: Sequence[Vehicle], options: Options, progress: Prog
     fitter = Fitter(job)
     allocation = method.allocate(job, fitter, lambda done, text: progress(0.05 + 0.75 * done, text))
     progress(0.8, "Fitting the routes to the wanted coverage")
-    sorties, figures = join(job, allocation, fitter)
-    if not any(sorties):
+    joined = join(job, allocation, fitter)
+    if not any(sorties := joined.sorties):
         raise PlanningError(
-            "No sortie fits both the battery and --max-items. Raise endurance_min or "
-            "--max-items, or launch nearer to the area."
+            f"No sortie fits both the battery and --max-items. {MORE_ROOM}"
+            if joined.dropped_m
+            else "There is too little room to turn between the launch point and the area. Check "
+            "turn_radius_m, or move the launch point."
         )
     progress(0.95, "Scheduling the sorties")
     shaped = [
         [legs_of(member, sortie, number) for number, sortie in enumerate(own, 1)]
         for member, own in zip(job.members, sorties, strict=True)
     ]
-    warnings = (*job.warnings, *_warnings(job, allocation, sorties))
+    warnings = (*job.warnings, *_warnings(job, allocation, joined))
     regions = {each.name: region for each, region in zip(fleet, allocation.regions, strict=True)}
     legs = tuple(schedule(job, shaped))
     return Solution(
         job.site, tuple(fleet), options, regions, legs, warnings, allocation.cells,
-        {**allocation.figures, **figures},
+        {**allocation.figures, **joined.figures},
     )  # fmt: skip
 
 
-def _warnings(
-    job: Job, allocation: Allocation, sorties: Sequence[Sequence[Sortie]]
-) -> Iterator[str]:
+def _warnings(job: Job, allocation: Allocation, joined: Joined) -> Iterator[str]:
     names = np.array([member.vehicle.name for member in job.members])
-    if len(idle := names[[not own for own in sorties]]):
+    if len(idle := names[[not own for own in joined.sorties]]):
         yield (
             "These vehicles stay on the ground, because their range, their start or the size of "
             f"the area leaves them no useful work: {', '.join(idle)}."
+        )
+    if joined.dropped_m > job.narrowest.vehicle.swath_m:
+        yield (
+            f"{joined.dropped_m / 1000:.1f} km of route fit into no sortie, and are left out. "
+            f"{MORE_ROOM}"
+        )
+    afloat = [
+        own for each, own in zip(job.members, joined.sorties, strict=True) if not each.vehicle.flies
+    ]
+    ways = [
+        shapely.LineString(way[:, :2]) for own in afloat for sortie in own for way in sortie.ways
+    ]
+    if not shapely.covers(job.site.area, shapely.make_valid(np.array(ways, object))).all():
+        yield (
+            "Boats or rovers leave the area, to reach it or to go between its parts. Check that "
+            "they can drive there; a --coastline or zones keep them off what they cannot."
         )
     if (beyond_m2 := job.site.target.area - job.coverable.area) > 1e-4 * job.site.target.area:
         yield (

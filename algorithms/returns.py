@@ -21,14 +21,25 @@ class Returns:
     unsafe_with_rally: Array
 
 
-def returns_of(route: Array, home: Array, no_fly: Geometry, most_rally_points: int) -> Returns:
+def places_along(route: Array) -> Array:
     line = shapely.LineString(route[:, :2])
-    places = shapely.get_coordinates(line.interpolate(np.linspace(0, 1, SAMPLES), normalized=True))
+    return shapely.get_coordinates(line.interpolate(np.linspace(0, 1, SAMPLES), normalized=True))
+
+
+def unsafe_returns(places: Array, goals: Array, no_fly: Geometry) -> Array:
+    """For each place, whether the straight way to the nearest goal crosses a zone."""
+    nearest = goals[np.linalg.norm(places[:, None] - goals, axis=2).argmin(axis=1)]
     shapely.prepare(no_fly)
+    return shapely.intersects(
+        no_fly, shapely.linestrings(np.stack([places, nearest + 1e-6], axis=1))
+    )
+
+
+def returns_of(route: Array, home: Array, no_fly: Geometry, most_rally_points: int) -> Returns:
+    places = places_along(route)
 
     def blocked(goal: Array) -> Array:
-        ways = shapely.linestrings(np.stack(np.broadcast_arrays(places, goal + 1e-6), axis=1))
-        return shapely.intersects(no_fly, ways)
+        return unsafe_returns(places, goal[None], no_fly)
 
     unsafe = left = blocked(home)
     chosen, nearest_m = [], np.hypot(*(places - home).T)

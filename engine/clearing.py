@@ -12,7 +12,7 @@ from ..algorithms.waypoints import keep_out_walls
 from ..formats.output_folder import file_stems
 from ..formats.projection import Projection
 from ..vehicle_link.feasibility import px4_faults
-from .missions import MissionOptions, SortieMission, sortie_mission
+from .missions import DECIMALS, MissionOptions, SortieMission, sortie_mission
 
 USUAL = MissionOptions()
 
@@ -38,7 +38,14 @@ def clear_for_flight(
     _refuse(list(findings.faults))
     if not solution.regions:  # an errand is not meant to cover anything, so it leaves no gaps
         findings = replace(findings, uncovered=shapely.Polygon())
-    zones = {each.flies: solution.site.no_fly_for(each) for each in solution.fleet}
+    zones = {
+        flies: shapely.normalize(
+            shapely.set_precision(solution.site.no_fly_for(each), 10.0**-DECIMALS)
+        )
+        for flies, each in {each.flies: each for each in solution.fleet}.items()
+    }
+    # The copies forget the precision, to which every later overlay would be rounded.
+    zones = {flies: shapely.from_wkb(own.wkb) for flies, own in zones.items()}
     walls = {
         flies: keep_out_walls(own, solution.options.clearance_m) for flies, own in zones.items()
     }

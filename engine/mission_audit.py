@@ -16,7 +16,7 @@ from ..algorithms.model import (
     Leg,
     Vehicle,
 )
-from ..algorithms.returns import returns_of
+from ..algorithms.returns import places_along, unsafe_returns
 from ..formats.projection import Projection
 from ..vehicle_link import items as mav
 from ..vehicle_link.course import Course, Stop, course_of
@@ -42,7 +42,7 @@ class Rules:
 
     def metres(self, items: Sequence[Item]) -> Array:
         rows = [(item.longitude, item.latitude, item.altitude_m) for item in items]
-        return self.projection.metres(np.array(rows, float))
+        return self.projection.metres(np.array(rows, float).reshape(-1, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,17 +73,17 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     faults += _naming(stops, distances == 0, "enters a no-fly zone")
     near = (distances > 0) & (distances < rules.clearance_m - ROUNDING_M)
     faults += _naming(stops, near, f"comes within the clearance of {rules.clearance_m:g} m")
-    faults += _fence_faults(mission, stops, shapes, rules)
-    is_clear = len(points) > 1 and not (distances == 0).any()
-    if (
-        is_clear
-        and enters(flown_shapes(vehicle, points, _radii(course, vehicle)), rules.no_fly).any()
-    ):
+    real = flown_shapes(vehicle, points, _radii(course, vehicle)) if len(points) > 1 else legs
+    faults += _fence_faults(mission, stops, shapes, real if vehicle.flies else legs, rules)
+    if not (distances == 0).any() and enters(real, rules.no_fly).any():
         # How early a boat or rover turns is a setting of the vehicle, which is not known here.
         (faults if vehicle.flies else warnings).append(
             "cutting its corners, it may enter a no-fly zone"
         )
-    warnings += _doubts(course, points, vehicle, rules)
+    rally = rules.metres(mission.rally)[:, :2]
+    if shapely.intersects_xy(rules.no_fly, *rally.T).any():
+        faults.append("a rally point is in a no-fly zone")
+    warnings += _doubts(course, points, rally, vehicle, rules)
     flown = legs[: len(points) - 1]
     duration_s = _duration_s(course, points, shapely.length(flown), vehicle)
     if duration_s > vehicle.endurance_s + 0.5:
@@ -97,11 +97,17 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     return Findings(faults, warnings, length_m, duration_s, no_fly_m, nearest_m, sensed)
 
 
-def _doubts(course: Course, points: Array, vehicle: Vehicle, rules: Rules) -> Iterator[str]:
+def _doubts(
+    course: Course, points: Array, rally: Array, vehicle: Vehicle, rules: Rules
+) -> Iterator[str]:
     if course.ending in ENDINGS and vehicle.flies:
         yield ENDINGS[course.ending]
     longest_m = np.hypot(*np.diff(points[:, :2], axis=0).T).max(initial=0)
-    if longest_m and (unsafe := returns_of(points, points[0, :2], rules.no_fly, 0).unsafe.mean()):
+    lands = (
+        vehicle.type == "fixed_wing" and course.ending == "landing"
+    )  # it returns to its approach
+    goals = np.vstack([points[-2 if lands else 0, :2], rally])
+    if longest_m and (unsafe := unsafe_returns(places_along(points), goals, rules.no_fly).mean()):
         share = f"{max(100 * unsafe, 1):.0f} % of its route"
         yield f"a failsafe return straight home would cross a no-fly zone from {share}"
     if longest_m > OLD_LONGEST_LEG_M:
@@ -120,7 +126,7 @@ def _naming(stops: Sequence[Stop], hit: Array, what: str) -> Iterator[str]:
 
 def _with_loiter(leg: Geometry, stop: Stop, vehicle: Vehicle, rules: Rules) -> Geometry:
     param = {17: 3, 18: 3, 19: 3, mav.NAV_LOITER_TO_ALT: 2}.get(stop.item.command)
-    if param is None or vehicle.type != "fixed_wing":
+    if param is None or vehicle.type not in ("fixed_wing", "vtol"):
         return leg
     centre = shapely.Point(rules.metres([stop.item])[0, :2])
     return leg.union(
@@ -129,7 +135,7 @@ def _with_loiter(leg: Geometry, stop: Stop, vehicle: Vehicle, rules: Rules) -> G
 
 
 def _fence_faults(
-    mission: Mission, stops: Sequence[Stop], shapes: Array, rules: Rules
+    mission: Mission, stops: Sequence[Stop], shapes: Array, real: Array, rules: Rules
 ) -> Iterator[str]:
     """PX4 holds only the waypoints against the fence, and drops a shape that home violates."""
     home = shapely.Point(rules.metres([mission.home])[0, :2])
@@ -152,6 +158,8 @@ def _fence_faults(
         else:
             hit, what = shapely.intersects(shape, [*shapes, home]), f"crosses its keep-out {name}"
         yield from _naming(stops, hit[:-1], what)
+        if not hit.any() and enters(real, shape.boundary).any():
+            yield f"cutting its corners, it may cross a {name} of its fence"
         if hit[-1]:
             yield f"home is on the wrong side of a {name} of its fence, so PX4 would drop that"
 

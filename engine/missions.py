@@ -13,10 +13,11 @@ from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Geometry, Leg, Vehic
 from ..algorithms.returns import Returns, returns_of
 from ..algorithms.space.walls import Walls
 from ..algorithms.waypoints import acceptance_radii, waypoints, with_short_legs
-from ..formats.projection import Projection
+from ..formats.projection import Projection, wrapped
 from ..vehicle_link.items import Mission
 from ..vehicle_link.mission import Waypoints, mission_of
 
+DECIMALS = 3  # so that a plan gives the same missions after the rounding of being stored
 SURFACE_RADII_M = (GENERAL_ACCEPTANCE_M, 5.0, 2.0, 1.0, 0.5, 0.2, 0.1)
 
 
@@ -55,10 +56,15 @@ def sortie_mission(
     holds_s = np.zeros(len(points))
     for leg in (leg for leg in legs if np.ptp(leg.points, axis=0).max() < 1e-3):
         holds_s[np.linalg.norm(points - leg.points[0], axis=1).argmin()] += leg.end_s - leg.start_s
-    lines = [points[:, :2], np.concatenate([leg.points[:, :2] for leg in legs])]
+    lines = [points[:, :2], np.concatenate([leg.points[:, :2] for leg in legs]).round(DECIMALS)]
     if vehicle.type != "multirotor":
         lines.append(shapely.get_coordinates(flown))
     fence = fence_for(vehicle, shapely.MultiLineString(lines), no_fly, options.max_fence)
+    rings = [] if fence.inclusion is None else [fence.inclusion, *fence.exclusions]
+    if any(np.ptp(wrapped(projection.degrees(ring)[:, 0])) > 180 for ring in rings):
+        fence = Fence(
+            None, (), (*map(shapely.Polygon, fence.exclusions), *fence.left_out)
+        )  # PX4 would read it inside out
     home = points[-2 if vehicle.type == "fixed_wing" else 0, :2]  # a plane returns to its approach
     returns = returns_of(points, home, no_fly, options.max_rally)
     rally_points = returns.rally_points[: None if options.rally else 0]
@@ -80,4 +86,4 @@ def _waypoints(
             (with_short_legs(points, longest_m) if longest_m and len(points) > 1 else points)[1:]
         )
         sensing += [senses] * len(parts[-1])
-    return np.concatenate(parts), np.array([*sensing, False])
+    return np.concatenate(parts).round(DECIMALS), np.array([*sensing, False])

@@ -111,6 +111,11 @@ def mission_warnings(missions: Mapping[tuple[str, int], SortieMission]) -> Itera
             "Some zones did not fit into the geofence, having too many corners or lying too near "
             f"the route, which avoids them all the same: {', '.join(unfenced)}."
         )
+    if bare := [label for label, made in labels.items() if made.fence.inclusion is None]:
+        yield (
+            "These have no geofence, because it would cross the 180° meridian or --max-fence is "
+            f"too low: {', '.join(bare)}."
+        )
     settings: dict[str, float] = {}
     for (name, _), made in missions.items():
         if made.acceptance_m and made.acceptance_m < settings.get(name, GENERAL_ACCEPTANCE_M):
@@ -162,4 +167,14 @@ def flight_warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
     yield from mission_warnings(cleared.missions)
     wanted_pct = solution.options.coverage_pct
     if solution.regions and (covered_pct := round(cleared.audit.coverage_pct, 2)) < wanted_pct:
-        yield f"The plan covers {covered_pct:.2f} %, short of the {wanted_pct:g} % asked for."
+        reason = "The gaps are drawn in the report."
+        if solution.options.as_published:
+            reason = "--as-published adds nothing along the shores."
+        elif any(vehicle.radius_m for vehicle in solution.fleet):
+            reason = (
+                "Gaps stay where it is too narrow to turn, or a speck would take a whole circle."
+            )
+        yield (
+            f"The plan covers {covered_pct:.2f} %, short of the {wanted_pct:g} % asked for. "
+            f"{reason}"
+        )

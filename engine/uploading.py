@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,7 +13,8 @@ from ..formats.stored_plan import read_plan
 from ..vehicle_link.address import Address, parse_address
 from ..vehicle_link.items import Mission
 from ..vehicle_link.link import Link
-from ..vehicle_link.upload import Consent, Outcome, upload
+from ..vehicle_link.upload import Outcome, Upload, upload
+from ..vehicle_link.vetting import Consent
 from .clearing import clear_for_flight
 from .missions import MissionOptions
 from .report import flight_warnings
@@ -111,27 +111,38 @@ def run_uploads(
 ) -> None:  # fmt: skip
     """Fills `outcomes` as it goes, so that it also tells where an interrupted upload stood."""
     outcomes.update({name: Outcome() for name in uploads.targets})
+    links: list[Link] = []
+    finished: list[Upload] = []
+
+    def send(link: Link, name: str) -> None:
+        system_id, mission = uploads.targets[name][1], uploads.missions[name]
+        if made := upload(
+            link, system_id, mission, consent, partial(progress, name), outcomes[name]
+        ):
+            finished.append(made)
 
     def serve(address: Address) -> None:
         names = [name for name, (own, _) in uploads.targets.items() if own == address]
-        with ExitStack() as stack:
-            try:
-                link = stack.enter_context(closing(Link(address)))
-            except (OSError, ValueError) as error:
-                for name in names:
-                    outcomes[name].step, outcomes[name].error = f"opening {address}", str(error)
-                return
-            _all_at_once([
-                partial(
-                    upload, link, uploads.targets[name][1], uploads.missions[name], consent,
-                    partial(progress, name), outcomes[name],
-                )
-                for name in names
-            ])  # fmt: skip
+        try:
+            links.append(link := Link(address))
+        except (OSError, ValueError) as error:
+            for name in names:
+                outcomes[name].step, outcomes[name].error = f"opening {address}", str(error)
+        else:
+            _all_at_once([partial(send, link, name) for name in names])
 
-    _all_at_once(
-        [partial(serve, each) for each in {address for address, _ in uploads.targets.values()}]
-    )
+    try:
+        _all_at_once(
+            [partial(serve, each) for each in {own for own, _ in uploads.targets.values()}]
+        )
+        # Two links may lead to one vehicle, which then holds only the later mission.
+        heard = [system_id for link in links for system_id in link.remotes]
+        for made in finished:
+            if heard.count(made.system_id) > 1:
+                made.verify_again()
+    finally:
+        for link in links:
+            link.close()
 
 
 def _all_at_once(jobs: Sequence[Callable[[], None]]) -> None:

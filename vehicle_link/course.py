@@ -2,9 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 from . import items as mav
-from .feasibility import height_m
+from .feasibility import distance_m, height_m
 from .items import Item, Mission
 
 MOST_STEPS = 200_000
@@ -24,7 +25,7 @@ class Stop:
 @dataclass(frozen=True)
 class Course:
     stops: list[Stop]  # from home
-    spare: list[tuple[Stop, Stop]]  # legs to items that are reached only if the pilot skips there
+    spare: list[tuple[Stop, Stop]]  # legs that may be flown too, as when the pilot skips to an item
     ending: str  # landing, return, loiter, loop or nothing
 
 
@@ -32,6 +33,8 @@ def course_of(mission: Mission, is_multirotor: bool) -> Course:
     home = Stop(0, replace(mission.home, altitude_m=0.0), None, False)
     stops, ending = _follow(mission, home, 0, is_multirotor, set())
     seen, spare = {stop.number for stop in stops}, []
+    if is_multirotor and len(stops) > 2 and stops[1].item.command == mav.NAV_TAKEOFF:
+        spare.append((home, stops[2]))  # its take-off ends at the height, wherever it then is
     for index, item in enumerate(mission.items):
         if item.is_place and index + 1 not in seen and (item.latitude or item.longitude):
             branch = _follow(mission, home, index, False, seen)[0][1:]
@@ -45,6 +48,7 @@ def _follow(
 ) -> tuple[list[Stop], str]:
     """From one item on, until the mission ends or an item in `known` is reached."""
     stops, jumps, speed, is_triggering = [home], Counter[int](), None, False
+    base = home.item
 
     def go(item: Item, wait_s: float = 0.0) -> None:
         stops.append(Stop(index + 1, item, speed, is_triggering, wait_s))
@@ -65,11 +69,14 @@ def _follow(
             speed = item.param(2)
         elif item.command == mav.DO_TRIGGER_DISTANCE:
             is_triggering = item.param(1) > 0
+        elif item.command == mav.DO_SET_HOME:
+            base = here if item.param(1) == 1 or not (item.latitude or item.longitude) else item
         elif item.command == mav.NAV_DELAY:
             stops[-1] = replace(stops[-1], wait_s=stops[-1].wait_s + max(item.param(1), 0))
         elif item.command == mav.NAV_RETURN:
-            go(replace(home.item, command=mav.NAV_RETURN, altitude_m=here.altitude_m))
-            go(replace(home.item, command=mav.NAV_RETURN))
+            goal = min([base, *mission.rally], key=partial(distance_m, here))
+            for height in (here.altitude_m, 0.0):
+                go(replace(goal, command=mav.NAV_RETURN, altitude_m=height))
             return stops, "return"
         elif item.is_place:
             item = replace(item, altitude_m=height_m(mission, item))

@@ -15,7 +15,12 @@ SUPPORTED = frozenset({
     3000, 4501, 42600,
 })  # fmt: skip
 WITH_POSITION = mav.PLACE_COMMANDS | {179, 195, 201, 4501}
-UNUSED_PARAMS = {mav.NAV_WAYPOINT: (3,), mav.NAV_RETURN: (1, 2, 3, 4), mav.DO_CHANGE_SPEED: (4,)}
+UNUSED_PARAMS = {
+    mav.NAV_WAYPOINT: (3,),
+    mav.NAV_RETURN: (1, 2, 3, 4),
+    mav.DO_CHANGE_SPEED: (4,),
+    mav.DO_LAND_START: (1, 2, 3, 4),
+}
 TAKE_OFFS = (mav.NAV_TAKEOFF, mav.NAV_VTOL_TAKEOFF)
 
 
@@ -46,6 +51,11 @@ def px4_faults(mission: Mission, vehicle_type: str, most_items: int) -> list[str
         len(shape) < 3 for shape in mission.fence_shapes() if shape[0].command <= mav.FENCE_OUTSIDE
     ):
         faults.append("a fence polygon has fewer than 3 corners")
+    if not mission.items:
+        faults.append("it has no items")
+    spans = ([item.longitude for item in shape] for shape in mission.fence_shapes())
+    if any(max(longitudes) - min(longitudes) > 180 for longitudes in spans):
+        faults.append("a fence polygon crosses the 180° meridian, so PX4 reads it inside out")
     by_fault: dict[str, list[int]] = {}
     for index in range(len(mission.items)):
         for fault in _item_faults(mission, index, vehicle_type):

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -26,6 +26,14 @@ _TRANSFER = (
 )
 
 
+class Text(NamedTuple):
+    """A status text, with its chunks joined."""
+
+    words: str
+    is_serious: bool
+    has_beginning: bool
+
+
 class Remote:
     """A vehicle's autopilot, as heard so far."""
 
@@ -34,29 +42,35 @@ class Remote:
         self.latest: dict[str, Message] = {}
         self.heard_at = time.monotonic()
         self.peer: Any = None
+        self.changes_of_peer = 0
         self.transfers: queue.Queue[Message] = queue.Queue()
-        self._texts: dict[tuple[int, int], tuple[float, dict[int, str]]] = {}
+        self._texts: dict[tuple[int, int], tuple[float, dict[int, Message]]] = {}
 
     def send(self, name: str, *fields: Any) -> None:
         """A message that begins with its target, such as `mission_count`."""
         kind = getattr(mavlink, f"MAVLink_{name}_message")
         self.link.send(kind(self.system_id, AUTOPILOT, *fields), self.peer)
 
-    def texts_since(self, moment: float) -> list[str]:
-        """Its status texts, with their chunks joined."""
-        found = [chunks.copy() for began, chunks in self._texts.copy().values() if began >= moment]
-        return list(
-            dict.fromkeys("".join(map(each.__getitem__, sorted(each))).strip() for each in found)
-        )
+    def texts_since(self, moment: float) -> list[Text]:
+        found = []
+        for began, own in self._texts.copy().values():
+            chunks = sorted(own.copy().items())
+            if chunks and began >= moment:
+                words = "".join(chunk.text for _, chunk in chunks).strip()
+                found.append(
+                    Text(words, chunks[0][1].severity <= mavlink.MAV_SEVERITY_WARNING, 0 in own)
+                )
+        return found
 
     def take(self, message: Message, peer: Any) -> None:
+        self.changes_of_peer += bool(self.latest) and peer != self.peer
         kind, self.peer, self.heard_at = message.get_type(), peer, time.monotonic()
         self.latest[kind] = message
         if kind in _TRANSFER and message.target_system in (0, OWN_SYSTEM):
             self.transfers.put(message)
         elif kind == "STATUSTEXT":
             key = message.id, 0 if message.id else len(self._texts)
-            self._texts.setdefault(key, (self.heard_at, {}))[1][message.chunk_seq] = message.text
+            self._texts.setdefault(key, (self.heard_at, {}))[1][message.chunk_seq] = message
 
 
 class Link:

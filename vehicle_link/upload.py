@@ -10,8 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ..algorithms.model import Progress
 from .comparison import difference
-from .feasibility import distance_m
-from .items import NAV_WAYPOINT, Item, Mission, type_named
+from .items import Item, Mission
 from .link import Link, Remote
 from .transfer import (
     FENCE,
@@ -23,9 +22,9 @@ from .transfer import (
     fetch_list,
     send_list,
 )
+from .vetting import Consent, doubts_about, is_armed, place_of
 
 HEARTBEAT_WAIT_S, SURVEY_S, LISTEN_S = 10.0, 1.5, 3.0
-FARTHEST_M = 100.0
 NAMES = {FENCE: "fence", RALLY: "rally points", MISSION: "mission"}
 UNSUPPORTED = 3
 # PX4's wording differs between releases, so these are loose.
@@ -33,18 +32,10 @@ _FENCE_OBJECTION = re.compile(
     r"fence.*(invalid|error|fail|requires|not )|invalid.*fence", re.IGNORECASE
 )
 _MISSION_OBJECTION = re.compile(
-    r"reject|violat|not yet ready|infeasible"
-    r"|(invalid|no valid).*mission|mission.*(invalid|check fail)",
+    r"(mission|fence).*(reject|violat|invalid|infeasible|check fail)"
+    r"|(reject|not yet ready|invalid|no valid).*mission",
     re.IGNORECASE,
 )
-
-
-@dataclass(frozen=True)
-class Consent:
-    """What the user has allowed in so many words."""
-
-    armed: bool = False
-    far: bool = False
 
 
 @dataclass
@@ -67,17 +58,17 @@ class Outcome:
 def upload(
     link: Link, system_id: int | None, mission: Mission, consent: Consent, progress: Progress,
     outcome: Outcome,
-) -> None:  # fmt: skip
-    """Keeps `outcome` up to date."""
+) -> "Upload | None":  # fmt: skip
+    """Keeps `outcome` up to date. Gives the upload, if it succeeded."""
     try:
         progress(0.0, outcome.step)
-        remote = _find(link, system_id)
-        outcome.step = "checking the vehicle"
-        outcome.warnings += _check(remote, mission, consent)
-        _Upload(remote, mission, outcome, progress).run()
-        outcome.succeeded = True
+        made = Upload(_find(link, system_id), mission, consent, outcome, progress)
+        made.run()
     except TransferError as error:
         outcome.error = str(error)
+        return None
+    outcome.succeeded = True
+    return made
 
 
 def _wait(holds: Callable[[], object], seconds: float) -> None:
@@ -106,54 +97,17 @@ def _find(link: Link, system_id: int | None) -> Remote:
     )
 
 
-def _is_armed(remote: Remote) -> bool:
-    return bool(remote.latest["HEARTBEAT"].base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
-
-
-def _check(remote: Remote, mission: Mission, consent: Consent) -> list[str]:
-    heartbeat, warnings = remote.latest["HEARTBEAT"], []
-    if heartbeat.autopilot not in (mavlink.MAV_AUTOPILOT_PX4, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA):
-        warnings.append(
-            "its autopilot is a generic one, neither PX4 nor ArduPilot, and may fly the mission "
-            "differently"
-        )
-    kinds = {type_named(heartbeat.type), mission.vehicle_type}
-    if heartbeat.type == mavlink.MAV_TYPE_GENERIC:
-        warnings.append("it does not say what type of vehicle it is")
-    elif len(kinds) > 1 and kinds != {"boat", "rover"}:  # PX4's boats run as rovers
-        found = type_named(heartbeat.type) or f"vehicle of type {heartbeat.type}"
-        raise TransferError(
-            f"it is a {found}, but the mission is for a {mission.vehicle_type}. Check the link "
-            "and the system id"
-        )
-    if _is_armed(remote):
-        if not consent.armed:
-            raise TransferError(
-                "it is armed, and a new mission takes effect at once. Disarm it, or put it in "
-                "Hold and give --allow-armed"
-            )
-        warnings.append("it is armed; in Mission mode it flies the new mission at once")
-    _wait(lambda: "GLOBAL_POSITION_INT" in remote.latest, SURVEY_S)
-    position = remote.latest.get("GLOBAL_POSITION_INT")
-    if position is None or not (position.lat or position.lon):
-        warnings.append(
-            "it has no position yet, so neither its place nor the mission's feasibility is checked"
-        )
-        return warnings
-    here = Item(NAV_WAYPOINT, 0, latitude=position.lat / 1e7, longitude=position.lon / 1e7)
-    if (away_m := distance_m(here, mission.home)) > FARTHEST_M:
-        text = f"it is {away_m:,.0f} m from its launch point"
-        if not consent.far:
-            raise TransferError(f"{text}. Check that it is the right vehicle, or give --allow-far")
-        warnings.append(f"{text}; the way from there is not checked against the zones")
-    return warnings
-
-
-class _Upload:
+class Upload:
     def __init__(
-        self, remote: Remote, mission: Mission, outcome: Outcome, progress: Progress
+        self,
+        remote: Remote,
+        mission: Mission,
+        consent: Consent,
+        outcome: Outcome,
+        progress: Progress,
     ) -> None:
         self._remote, self._outcome, self._progress = remote, outcome, progress
+        self._mission, self._consent, self.system_id = mission, consent, remote.system_id
         self._is_ardupilot = (
             remote.latest["HEARTBEAT"].autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
         )
@@ -172,36 +126,58 @@ class _Upload:
         self._began, self._mission_sent = time.monotonic(), math.inf
 
     def run(self) -> None:
+        self._outcome.step = "checking the vehicle"
+        _wait(lambda: place_of(self._remote), SURVEY_S)
         for kind in list(self._lists):
+            self._vet()
             self._send(kind)
         accepted = time.monotonic()
-        for kind, items in self._lists.items():
-            self._outcome.step = f"reading back the {NAMES[kind]}"
-            held, skip = (
-                fetch_list(self._remote, kind, self._report),
-                self._is_ardupilot and kind == MISSION,
-            )
-            if wrong := difference(items[skip:], held[skip:], self._is_ardupilot):
-                self._outcome.holds[kind] = "not what was sent; do not fly it"
-                raise TransferError(wrong)
-            self._outcome.holds[kind], self._done = "new", self._done + len(items)
+        for kind in self._lists:
+            self._read_back(kind)
         self._outcome.step = "listening for the autopilot's verdict"
         self._report(0)
+        self._vet()
+        self._rewind()
         self._listen(accepted)
+        self._vet()
+        if place_of(self._remote) is None:
+            self._outcome.warnings.append(
+                "it has no position yet, so neither its place nor the mission's feasibility is "
+                "checked"
+            )
+
+    def verify_again(self) -> None:
+        """After another upload that may have reached the same vehicle."""
+        try:
+            self._read_back(MISSION)
+        except TransferError as error:
+            self._outcome.succeeded = False
+            self._outcome.error = f"{error}. Check that no two links lead to one vehicle"
+
+    def _vet(self) -> None:
+        """Before every step, since a vehicle may be armed or find its position at any time."""
+        doubts = doubts_about(self._remote, self._mission, self._consent)
+        self._outcome.warnings = list(dict.fromkeys([*self._outcome.warnings, *doubts]))
+
+    def _read_back(self, kind: int) -> None:
+        self._outcome.step = f"reading back the {NAMES[kind]}"
+        items, held = self._lists[kind], fetch_list(self._remote, kind, self._report)
+        skip = self._is_ardupilot and kind == MISSION
+        if wrong := difference(items[skip:], held[skip:], self._is_ardupilot):
+            self._outcome.holds[kind] = "not what was sent; do not fly it"
+            raise TransferError(wrong)
+        self._outcome.holds[kind], self._done = "new", self._done + len(items)
 
     def _report(self, count: int) -> None:
-        self._progress((self._done + count) / self._total, self._outcome.step)
+        self._progress(min((self._done + count) / self._total, 1.0), self._outcome.step)
 
     def _send(self, kind: int) -> None:
         items, holds = self._lists[kind], self._outcome.holds
         self._outcome.step = f"sending the {NAMES[kind]}"
         self._report(0)
-        # PX4 does not check again a mission that it holds already, so it would not object again.
-        if (
-            kind == MISSION
-            and not _is_armed(self._remote)
-            and fetch_count(self._remote, kind) == len(items)
-        ):
+        # PX4 does not check again a list that it holds already, so it would not object again.
+        may_clear = kind != RALLY and items and not is_armed(self._remote)
+        if may_clear and fetch_count(self._remote, kind) == len(items):
             holds[kind] = "as before, or none"
             send_list(self._remote, kind, [], self._report)
             holds[kind] = "none"
@@ -227,12 +203,23 @@ class _Upload:
             return
         holds[kind], self._done = "new, but not verified", self._done + len(items)
 
+    def _rewind(self) -> None:
+        """A mission that PX4 held already keeps its place in it."""
+        for attempt in range(12):
+            self._remote.send("mission_set_current", 0)
+            time.sleep(LISTEN_S / 10)
+            current = self._remote.latest.get("MISSION_CURRENT")
+            if attempt >= 2 and (
+                current is None or current.seq <= self._is_ardupilot or is_armed(self._remote)
+            ):
+                return
+        raise TransferError(
+            f"it would start at item {self._remote.latest['MISSION_CURRENT'].seq + 1}"
+        )
+
     def _listen(self, accepted: float) -> None:
         """ACCEPTED means stored, not flyable: PX4 checks the mission afterwards."""
         remote, began = self._remote, time.monotonic()
-        for _ in range(3):  # an unchanged mission would keep its place
-            remote.send("mission_set_current", 0)
-            time.sleep(LISTEN_S / 10)
         _wait(self._objections, accepted + LISTEN_S - time.monotonic())
         _wait(
             lambda: remote.heard_at > max(began, accepted + LISTEN_S) or self._objections(),
@@ -244,12 +231,17 @@ class _Upload:
             raise TransferError("it says: " + "; ".join(f'"{text}"' for text in self._objections()))
         if remote.heard_at <= max(began, accepted + LISTEN_S):
             raise TransferError("the vehicle fell silent, so an objection could not be heard")
+        said = [text.words for text in remote.texts_since(self._began) if text.is_serious]
+        self._outcome.warnings += [f'it says: "{words}"' for words in dict.fromkeys(said)]
 
     def _objections(self) -> list[str]:
         """The new fence may upset the old mission, so texts about missions count only later."""
         texts = self._remote.texts_since
-        found = [
-            *filter(_FENCE_OBJECTION.search, texts(self._began)),
-            *filter(_MISSION_OBJECTION.search, texts(self._mission_sent)),
+        found = [text for text in texts(self._began) if _FENCE_OBJECTION.search(text.words)]
+        found += [
+            text
+            for text in texts(self._mission_sent)
+            # A complaint whose beginning was lost is taken for the worst.
+            if _MISSION_OBJECTION.search(text.words) or (text.is_serious and not text.has_beginning)
         ]
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(text.words for text in found))

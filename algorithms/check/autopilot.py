@@ -28,7 +28,7 @@ def flown_shapes(vehicle: Vehicle, points: Array, radii_m: Array) -> Array:
     if vehicle.type == "multirotor":
         return np.r_[pieces_of(points), corner_cuts(points, radii_m)]
     reach_m = float(radii_m.max())
-    if vehicle.type == "fixed_wing":
+    if vehicle.flies:
         reach_m = max(WING_SWITCH_S * vehicle.speed_mps, GENERAL_ACCEPTANCE_M)
     line = np.ascontiguousarray(points[np.r_[True, np.diff(points[:, :2], axis=0).any(axis=1)], :2])
     if len(line) < 2:

@@ -15,7 +15,7 @@ from ..job import Job
 from .route import Route
 from .samples import Samples, scatter
 
-FIRST_PRICE, LOWEST_PRICE, HIGHEST_PRICE = 12.0, 0.5, 1e6
+FIRST_PRICE, LOWEST_PRICE = 12.0, 0.5
 OVERDRAFT = 1.5  # gaps opened beyond this many times the allowance close only in zigzags
 ROOMY = 0.08  # with more of the area allowed to stay uncovered, trying every gap is too slow
 UNLIMITED = 1 << 40
@@ -50,7 +50,7 @@ class Fitter:
             self._shift(routes, self._price, int(OVERDRAFT * allowed))
             ratio = (self.samples.uncovered() + 1) / (allowed + 1)
             self._price *= float(np.clip(ratio, 0.5, 2))
-            self._price = min(max(self._price, LOWEST_PRICE), HIGHEST_PRICE)
+            self._price = min(max(self._price, LOWEST_PRICE), Route.highest_price)
 
     def finish(self, routes: Sequence[Route]) -> None:
         """End at the wanted coverage, measured exactly, or as near it as the gaps allow."""
@@ -76,14 +76,15 @@ class Fitter:
 
     def _reach(self, routes: Sequence[Route], allowed: int) -> bool:
         price, growth = self._price, 1.2
+        highest = max((route.highest_price for route in routes), default=price)
         while (before := self.samples.uncovered()) > allowed:
             self._close_gaps(routes, price, allowed)
             if self.samples.uncovered() > allowed:
                 self._shift(routes, price, allowed)
-            if price >= HIGHEST_PRICE and self.samples.uncovered() >= before:
+            if price >= highest and before - self.samples.uncovered() <= (before - allowed) // 20:
                 return False
             price, growth = (
-                min(price * growth, HIGHEST_PRICE),
+                min(price * growth, highest),
                 growth**1.4 if growth < 10 else growth,
             )
         return True

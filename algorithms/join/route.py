@@ -23,6 +23,8 @@ class Route(ABC):
     needs for one in open water. `spare` is how many more samples may be left uncovered.
     """
 
+    highest_price = 1e6
+
     def __init__(self, member: Member, region: Geometry, router: Router, samples: Samples) -> None:
         self.member, self._router, self._samples = member, router, samples
         self._radius = member.vehicle.swath_m / 2
@@ -93,7 +95,7 @@ class Route(ABC):
 
     def _terms(self, price: float) -> Terms:
         vehicle = self.member.vehicle
-        sample_s = price * self._samples.each_m2 / vehicle.sweep_rate_m2ps
+        sample_s = min(price, self.highest_price) * self._samples.each_m2 / vehicle.sweep_rate_m2ps
         return Terms(self._samples, self._router.walls, self._radius, vehicle.speed_mps, sample_s)
 
     def _would_cover(self, points: Array) -> int:

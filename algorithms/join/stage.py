@@ -1,6 +1,7 @@
 """The join stage, whole."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import shapely
 
@@ -8,7 +9,7 @@ from .. import ratios
 from ..job import Job, Member
 from ..model import Allocation, Array, Geometry
 from ..space.router import Router
-from ..turning.linking import link_lanes
+from ..turning.linking import circle_track, link_lanes
 from ..turning.route import TurningRoute
 from .coverage import Fitter
 from .linking import link, own_router, pieces_within
@@ -38,13 +39,14 @@ def _route(
     strokes: list[Array],
     samples: Samples,
 ) -> Route | None:
+    if member.vehicle.radius_m:
+        if not len(track := link_lanes(job, member, router, strokes)):
+            track = circle_track(member, router, region)
+        return TurningRoute(member, region, router, track, samples) if len(track) else None
     if not strokes and not (region.is_empty or router.space.is_empty):
         # A region too small for the method still needs a route to which gaps can be added.
         spot = router.nearest(shapely.get_coordinates(region.point_on_surface()))
         strokes = pieces_within(router, spot)
-    if member.vehicle.radius_m:
-        track = link_lanes(job, member, router, strokes)
-        return TurningRoute(member, region, router, track, samples) if len(track) else None
     runs = link(job, member, router, strokes)
     return PivotingRoute(member, region, router, runs, samples) if runs else None
 
@@ -53,10 +55,14 @@ def sorties_of(job: Job, runs: Mapping[int, list[Array]]) -> list[list[Sortie]]:
     return [split(job, member, runs.get(index, [])) for index, member in enumerate(job.members)]
 
 
-def join(
-    job: Job, allocation: Allocation, fitter: Fitter
-) -> tuple[list[list[Sortie]], dict[str, float]]:
-    """Each vehicle's sorties, and the figures of any smoothing."""
+@dataclass(frozen=True, eq=False)
+class Joined:
+    sorties: list[list[Sortie]]  # each vehicle's
+    figures: dict[str, float]  # of any smoothing
+    dropped_m: float  # of the routes, that fit into no sortie
+
+
+def join(job: Job, allocation: Allocation, fitter: Fitter) -> Joined:
     routers = [own_router(job, allocation.regions, index) for index in range(len(job.members))]
     routes = routes_of(job, allocation, routers, fitter)
     figures = {}
@@ -71,4 +77,7 @@ def join(
         fitter.settle(list(routes.values()), SETTLING_PASSES[job.options.effort])
         fitter.finish(list(routes.values()))
     flown = {index: route.flown(job.options) for index, route in routes.items()}
-    return sorties_of(job, flown), figures
+    sorties = sorties_of(job, flown)
+    dropped_m = ratios.length([run for runs in flown.values() for run in runs])
+    dropped_m -= ratios.length([run for own in sorties for sortie in own for run in sortie.runs])
+    return Joined(sorties, figures, dropped_m)

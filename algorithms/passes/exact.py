@@ -18,6 +18,7 @@ from .programme import Problem, solve
 from .tours import cost_table
 
 MOST_PASSES, MOST_LINKS = 40, 6_000
+NODE_WORK = {"quick": 100_000, "normal": 3_000_000, "best": 50_000_000}
 STARTS = 3
 
 
@@ -44,7 +45,7 @@ def allocate(job: Job, _: Fitter, progress: Progress) -> Allocation:
         key=problem.objective,
     )
     progress(0.2, "Solving the integer programme")
-    tours, bound_s = solve(problem, known, job.deadline)
+    tours, bound_s = solve(problem, known, job.deadline, NODE_WORK[job.options.effort])
     best_s = problem.objective(tours)
     figures = {
         "nodes": 2 * len(layout.passes) + len(tours),

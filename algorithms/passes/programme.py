@@ -18,7 +18,6 @@ from ..model import Array
 from .layout import Tour
 
 CUT_ROUNDS = 25
-NODE_WORK = 3_000_000  # nodes × variables: the default limit
 OPTIMAL_GAP = 1e-6
 
 
@@ -37,17 +36,22 @@ class Problem:
         return max(seconds) + sum(seconds) / len(seconds)
 
 
-def solve(problem: Problem, known: list[Tour], deadline: float) -> tuple[list[Tour], float]:
-    """The best tours found, never worse than `known`, and a proven bound on the objective."""
+def solve(
+    problem: Problem, known: list[Tour], deadline: float, node_work: int
+) -> tuple[list[Tour], float]:
+    """The best tours found, never worse than `known`, and a proven bound on the objective.
+
+    Without a deadline, the search stops when its nodes times its variables reach `node_work`.
+    """
     model, bound = _Model(problem, problem.objective(known)), 0.0
     for _ in range(CUT_ROUNDS):
-        relaxed = model.run(False, deadline)
+        relaxed = model.run(False, deadline, node_work)
         if relaxed is None or relaxed.status != 0:
             break
         bound = relaxed.fun
         if not model.add_cuts(relaxed.x):
             break
-    result = model.run(True, deadline)
+    result = model.run(True, deadline, node_work)
     if result is None:
         return known, bound
     found = [known] if result.x is None else [known, model.tours(result.x)]
@@ -93,7 +97,7 @@ class _Model:
         columns, factors = (np.concatenate(each) for each in zip(*parts, strict=True))
         self._rows.append((columns, factors, low, high))
 
-    def run(self, whole: bool, deadline: float) -> OptimizeResult | None:
+    def run(self, whole: bool, deadline: float, node_work: int) -> OptimizeResult | None:
         if (left_s := deadline - time.monotonic()) <= 0:
             return None
         columns, factors, lows, highs = zip(*self._rows, strict=True)
@@ -104,7 +108,7 @@ class _Model:
         limit = (
             {"time_limit": left_s}
             if np.isfinite(left_s)
-            else {"node_limit": NODE_WORK // self._size}
+            else {"node_limit": max(node_work // self._size, 1)}
         )
         return milp(
             self._costs, integrality=self._whole * whole,

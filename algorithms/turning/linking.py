@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..job import Job, Member
-from ..model import Array
+from ..model import Array, Geometry
 from ..space.router import Router
 from ..space.walls import is_clear
 from .dubins import Pose, advanced, clear_link, new_line
@@ -83,6 +83,20 @@ def link_lanes(job: Job, member: Member, room: Router, lanes: Sequence[Array]) -
         track[lane_ends, MOVABLE] = shapely.dwithin(
             job.coverable, shapely.points(track[lane_ends, :2]), member.vehicle.speed_mps
         )
+    return track
+
+
+def circle_track(member: Member, room: Router, region: Geometry) -> Array:
+    """For a region with no room for a lane: one circle, as near its middle as one fits."""
+    radius = member.vehicle.radius_m
+    if region.is_empty or (centres := room.space.buffer(-1.01 * radius)).is_empty:
+        return np.empty((0, 5))
+    x, y = shapely.shortest_line(centres, region.centroid).coords[0]
+    ring = [advanced((x, y - radius, 0.0), 1.0, n * math.pi * radius / 2, radius) for n in range(5)]
+    if way_out(member, ring[0]) is None or way_home(member, ring[-1]) is None:
+        return np.empty((0, 5))
+    track = _rows(ring)
+    track[-1, SENSES] = 0
     return track
 
 

@@ -9,7 +9,6 @@ import shapely
 
 from ..geometry import segments_of
 from ..job import Member
-from ..join.polish import Terms
 from ..join.route import Route
 from ..join.samples import Samples
 from ..model import Array, Geometry
@@ -19,12 +18,14 @@ from .knees import with_knees
 from .refine import SENSES, Chain, shift_poses, stamp_links, visit_spots
 from .steering import as_pose, can_turn_round, steer
 
-HIGHEST_PRICE = 400.0  # beyond this, whole circles would be flown for specks
+MOST_FAILED_DETOURS = 5  # in one pass: a search that fails is slow
 LONGEST_LINK_RADII, LONGEST_LINK_TURNS = 4.0, 3.0
 
 
 class TurningRoute(Route):
     """Its runs have a third column: the heading, at the points where they may be cut."""
+
+    highest_price = 60.0  # beyond this, whole circles would be flown for specks
 
     def __init__(
         self, member: Member, region: Geometry, room: Router, track: Array, samples: Samples
@@ -53,7 +54,10 @@ class TurningRoute(Route):
     def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
         """Steer to the far end of whole gaps that no bend reaches, where there is room to turn."""
         sample_m = self._terms(price).sample_s * self.member.vehicle.speed_mps
+        failures = 0
         for row, foot, spot, count in self._far_ends(gaps, sizes):
+            if failures >= MOST_FAILED_DETOURS:
+                break
             if spare >= 0 or sample_m * count < 2 * math.dist(foot, spot) + 4 * self._turn_m:
                 continue
             for via in self._poses_near(foot, spot):
@@ -61,7 +65,8 @@ class TurningRoute(Route):
                 back = steer(self._router, via, as_pose(self._track[row + 1]), self._turn_m)
                 if there is not None and back is not None:
                     spare += self._try_detour(row, np.vstack([there[1:], back[1:-1]]), sample_m)
-                    break
+                else:
+                    failures += 1
         self._renew_knees(self._track)
 
     def _poses_near(self, foot: Array, spot: Array) -> Iterator[tuple[float, float, float]]:
@@ -125,6 +130,3 @@ class TurningRoute(Route):
 
     def _stamp_all(self, change: int) -> None:
         stamp_links(self._terms(1.0), self._track, self._turn_m, change)
-
-    def _terms(self, price: float) -> Terms:
-        return super()._terms(min(price, HIGHEST_PRICE))

@@ -141,7 +141,8 @@ def upload(
     """Send each vehicle its fence and mission, and read them back. It never arms or starts."""
     reporter = Reporter(progress)
     with exit_statuses(reporter):
-        from ...vehicle_link.upload import Consent, Outcome
+        from ...vehicle_link.upload import Outcome
+        from ...vehicle_link.vetting import Consent
         from ..uploading import prepare_uploads, run_uploads
 
         options = _mission_options(rally, max_leg, max_fence, max_rally)

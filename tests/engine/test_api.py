@@ -55,6 +55,8 @@ def test_the_far_north_and_the_date_line(tmp_path, where):
     assert routes.distance(ZONE).min() >= 10
     seen = routes[routes.sensing].buffer(20).union_all()
     assert AREA.difference(ZONE).difference(seen).area < 0.005 * (AREA.area - ZONE.area)
+    fence = json.loads((tmp_path / "out/missions/uav1_1.plan").read_text())["geoFence"]
+    assert bool(fence["polygons"]) == (where[0] < 179)
     assert fleetcover.load(tmp_path / "out").routes.to_crs(place.crs).distance(ZONE).min() >= 10
 
 

@@ -81,6 +81,9 @@ FAULTY = {
     "needs a landing item": plan_text(UP, item(16, 0, 900), item(20), mav_type=1),
     "slope is 5.7°": plan_text(UP, item(16, 0, 500), item(21, 0, 200, 0), mav_type=1),
     "item 2 enters a": plan_text(UP, item(19, 200, 200, params=(9, 0, 80, 0)), mav_type=1),
+    "(item 4) enters a no-fly": plan_text(UP, item(179, 600, 200), item(16, 9, 200), item(20)),
+    "item 2 enters a no": plan_text(item(22, 300, 400), item(16, 600, 200)),
+    "it has no items": plan_text(),
     "neither takes off": plan_text(UP, mav_type=11),
 }
 
@@ -88,6 +91,13 @@ FAULTY = {
 @pytest.mark.parametrize("fault", FAULTY)
 def test_each_fault_is_found(fault, tmp_path):
     assert any(fault in found for found in checked(tmp_path, FAULTY[fault])["faults"])
+
+
+def test_a_return_goes_to_the_nearest_rally_point(tmp_path):
+    plan = json.loads(FAULTY["the return straight home (item 4) enters"])
+    for place, faults in (((650, 200), 0), ((300, 200), 2)):
+        plan["rallyPoints"] = {"points": [[*at(*place), 0]]}
+        assert len(checked(tmp_path, json.dumps(plan))["faults"]) == faults
 
 
 def test_figures_clearance_and_endurance(tmp_path):

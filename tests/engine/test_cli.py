@@ -5,17 +5,11 @@ import sys
 
 import pytest
 import shapely
-from typer.testing import CliRunner
-
-from fleetcover.engine.cli import app
 
 from builders import AREA, DATA, DEMO, HEADER, ZONE, Place, contents, fleet_file, site_file
+from plans import run
 
 ENGINE = [sys.executable, "-P", "-m", "fleetcover.engine"]
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 @pytest.fixture(scope="module")

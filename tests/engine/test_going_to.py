@@ -5,12 +5,11 @@ import sys
 import pyogrio
 import pytest
 import shapely
-from typer.testing import CliRunner
 
 import fleetcover
-from fleetcover.engine.cli import app
 
 from builders import HOME, ZONE, Place, contents, site_file
+from plans import run, saved
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +22,7 @@ def folder(tmp_path_factory):
 def goto(folder, out, x, y, vehicle="uav1"):
     longitude, latitude = Place().degrees(shapely.Point(x, y)).coords[0]
     flags = [f"--vehicle={vehicle}", f"--to={latitude},{longitude}", f"--out={out}"]
-    return CliRunner().invoke(app, ["goto", str(folder), *flags])
+    return run("goto", folder, *flags)
 
 
 def test_the_cells_are_stored_with_both_costs_and_survive_a_new_save(folder, tmp_path):
@@ -55,6 +54,15 @@ def test_bad_goals_are_refused(folder, tmp_path, goal, message):
     done = goto(folder, tmp_path / "out", *goal)
     assert (done.exit_code, message in done.stderr) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("fleet", ["wing", "boat", "rover"])
+def test_every_type_of_vehicle_can_be_sent(fleet, tmp_path):
+    done = goto(saved(fleet), tmp_path, 450, 320, "a")
+    assert done.exit_code == 0, done.output
+    route = Place().metres(fleetcover.load(tmp_path).routes.union_all())
+    assert route.distance(shapely.Point(450, 320)) < 0.05
+    assert route.distance(ZONE) >= 10
 
 
 def test_the_plan_itself_is_never_replaced(folder):

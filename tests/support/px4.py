@@ -166,7 +166,9 @@ class Px4:
 class Radio:
     """Carries some stand-ins' packets, and may lose, repeat and delay them, or be cut."""
 
-    def __init__(self, *vehicles, kind="udpout", loss=0.0, disorder=0.0, cut=None, seed=0):
+    def __init__(
+        self, *vehicles, kind="udpout", loss=0.0, disorder=0.0, cut=None, seed=0, port=None
+    ):
         self.vehicles, self._loss, self._disorder, self._cut = vehicles, loss, disorder, cut
         self._random, self._peer, self._kind, self._late = random.Random(seed), None, kind, []
         self._stop, self.is_cut, self._owned = threading.Event(), False, []
@@ -179,12 +181,13 @@ class Radio:
             return
         self._end = socket.socket(type=socket.SOCK_STREAM if kind == "tcp" else socket.SOCK_DGRAM)
         self._end.bind(("127.0.0.1", 0))
-        self._owned, port = [self._end], self._end.getsockname()[1]
+        self._owned, self.port = [self._end], self._end.getsockname()[1]
         if kind == "tcp":
             self._end.listen()
         if kind == "udpin":
-            self._peer = "127.0.0.1", (port := free_port())
-        self.address = f"{kind}:127.0.0.1:{port}"
+            self.port = port or free_port()
+            self._peer = "127.0.0.1", self.port
+        self.address = f"{kind}:127.0.0.1:{self.port}"
 
     def __enter__(self):
         self._thread = threading.Thread(target=self._run, daemon=True)

@@ -4,11 +4,13 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 import pytest
+from pymavlink.dialects.v20 import common as mavlink
 
 from fleetcover import InputError
 from fleetcover.engine.checking import read_mission
 from fleetcover.vehicle_link import link, transfer, upload
 from fleetcover.vehicle_link.address import parse_address
+from fleetcover.vehicle_link.vetting import Consent
 
 from plans import mission, run, saved
 from px4 import FENCE, MISSION, RALLY, Px4, Radio
@@ -143,7 +145,7 @@ def test_a_frame_that_px4_refuses_is_named(frame, reason):
     ours, outcome = read_mission(saved("quads") / "missions" / "a_1.plan"), upload.Outcome()
     ours = replace(ours, items=[replace(ours.items[0], frame=frame), *ours.items[1:]])
     with Radio(px4()) as air, closing(link.Link(parse_address(air.address))) as opened:
-        upload.upload(opened, 1, ours, upload.Consent(), lambda *_: None, outcome)
+        upload.upload(opened, 1, ours, Consent(), lambda *_: None, outcome)
     assert not outcome.succeeded
     assert f"does not take an item's {reason}" in outcome.summary()
 
@@ -161,6 +163,37 @@ def test_the_wrong_vehicle_gets_nothing(settings, message, flag):
     done = send(vehicle := px4(**settings))
     assert (done.exit_code, message in done.stderr, vehicle.heard) == (1, True, [])
     assert flag is None or send(vehicle, flag).exit_code == 0
+
+
+def test_a_vehicle_that_arms_meanwhile_gets_no_mission():
+    vehicle = px4()
+
+    def arm(message):
+        vehicle.armed |= message.get_type() == "MISSION_REQUEST_LIST"
+        vehicle.out += [mavlink.MAVLink_heartbeat_message(2, 12, 128 * vehicle.armed, 0, 3, 3)]
+
+    done = send(vehicle, cut=arm)
+    assert (done.exit_code, "it is armed" in done.stderr, vehicle.lists[MISSION]) == (1, True, [])
+
+
+def test_two_links_to_one_vehicle_are_not_two_successes():
+    with Radio(px4()) as air:
+        links = (
+            f"--link=a={air.address}",
+            f"--link=b={air.address.replace('127.0.0.1', 'localhost')}",
+        )
+        assert run("upload", saved("quads"), *links, "--system-id=b=1").exit_code == 1
+
+
+def test_two_vehicles_with_one_system_id_are_noticed():
+    with Radio(px4(), kind="udpin") as air, Radio(px4(), kind="udpin", port=air.port):
+        done = run("upload", saved("quads"), f"--link=a={air.address}")
+    assert (done.exit_code, "two vehicles on this link" in done.stderr) == (1, True)
+
+
+def test_other_complaints_are_passed_on_as_warnings():
+    done = send(px4(objection="Arming rejected: safety switch"))
+    assert (done.exit_code, "safety switch" in done.stderr) == (0, True)
 
 
 def test_a_generic_autopilot_gets_a_warning_and_ardupilot_its_home():

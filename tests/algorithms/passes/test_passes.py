@@ -44,17 +44,16 @@ def test_the_programme_equals_exhaustive_search(seed, count, vehicles):
             seconds = [least_seconds(problem, *each) for each in enumerate(own)]
             best = min(best, max(seconds) + np.mean(seconds))
     poor = [list(range(2 * each, 2 * count, 2 * vehicles)) for each in range(vehicles)]
-    tours, bound = programme.solve(problem, poor, np.inf)
+    tours, bound = programme.solve(problem, poor, np.inf, 10**9)
     assert sorted(end // 2 for tour in tours for end in tour) == list(range(count))
     assert (problem.objective(tours), bound) == pytest.approx((best, best), rel=1e-5)
 
 
-def test_at_its_limit_it_keeps_the_best_plan_and_a_true_bound(monkeypatch):
+def test_at_its_limit_it_keeps_the_best_plan_and_a_true_bound():
     problem, poor = random_problem(1, 9, 3), [[0, 2, 4], [6, 8, 10], [12, 14, 16]]
-    best = problem.objective(programme.solve(problem, poor, np.inf)[0])
-    assert programme.solve(problem, poor, 0.0) == (poor, 0)
-    monkeypatch.setattr(programme, "NODE_WORK", 1000)
-    tours, bound = programme.solve(problem, poor, np.inf)
+    best = problem.objective(programme.solve(problem, poor, np.inf, 10**9)[0])
+    assert programme.solve(problem, poor, 0.0, 10**9) == (poor, 0)
+    tours, bound = programme.solve(problem, poor, np.inf, 1000)
     assert 0.7 * best < bound <= best + 1e-6 <= problem.objective(tours) + 2e-6
     assert problem.objective(tours) <= problem.objective(poor)
 

@@ -86,3 +86,31 @@ def test_boats_on_one_level_keep_apart_over_several_sorties():
 def test_methods_that_cannot_turn_name_one_that_can(method):
     with pytest.raises(InputError, match="Use --method auto"):
         solved(field(), [quad(), BOAT], method=method)
+
+
+@pytest.mark.parametrize("radius_m", [None, 10.0])
+def test_boats_take_no_short_cut_outside_their_river(radius_m):
+    river = shapely.LineString([(0, 0), (600, 0), (600, 300), (0, 300)]).buffer(60)
+    fleet = [replace(BOAT, name=name, turn_radius_m=radius_m) for name in "ab"]
+    solution = solved(Site(river, NOWHERE, (Launch("slip", 0, 0),)), fleet)
+    assert river.covers(shapely.MultiLineString(judge.lines(solution)[1]))
+    assert judge.coverage_pct(solution) >= 99.5
+
+
+def test_a_way_outside_the_area_is_short_and_said():
+    ponds = shapely.box(0, 0, 300, 300) | shapely.box(400, 0, 700, 300)
+    solution = solved(Site(ponds, NOWHERE, (Launch("slip", -40, 150),)), [BOAT])
+    assert any("leave the area" in warning for warning in solution.warnings)
+    assert shapely.union_all(judge.lines(solution)[1]).difference(ponds).length < 500
+    assert judge.coverage_pct(solution) >= 99
+
+
+def test_a_pond_too_small_for_a_lane_gets_a_circle():
+    boat = replace(BOAT, turn_radius_m=10.0, swath_m=20.0)
+    assert judge.coverage_pct(solved(field(40, 30, launch=(20, 5)), [boat])) > 80
+
+
+def test_route_that_fits_no_sortie_is_said():
+    solution = solved(field(900, 700, launch=(-300, -300)), [WING], max_items=45)
+    is_said = any("--max-items" in warning for warning in solution.warnings)
+    assert is_said == (judge.coverage_pct(solution) < 99.4)

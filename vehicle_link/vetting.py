@@ -1,0 +1,70 @@
+"""Whether a vehicle is the right one, in the right place and state, to be given a mission."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pymavlink.dialects.v20 import common as mavlink
+
+from .feasibility import distance_m
+from .items import NAV_WAYPOINT, Item, Mission, type_named
+from .link import Remote
+from .transfer import TransferError
+
+FARTHEST_M = 100.0
+
+
+@dataclass(frozen=True)
+class Consent:
+    """What the user has allowed in so many words."""
+
+    armed: bool = False
+    far: bool = False
+
+
+def is_armed(remote: Remote) -> bool:
+    return bool(remote.latest["HEARTBEAT"].base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+
+
+def place_of(remote: Remote) -> Item | None:
+    position = remote.latest.get("GLOBAL_POSITION_INT")
+    if position is None or not (position.lat or position.lon):
+        return None
+    return Item(NAV_WAYPOINT, 0, latitude=position.lat / 1e7, longitude=position.lon / 1e7)
+
+
+def doubts_about(remote: Remote, mission: Mission, consent: Consent) -> Iterator[str]:
+    """Warnings, from what has been heard so far. Raises TransferError if it must get nothing."""
+    heartbeat = remote.latest["HEARTBEAT"]
+    if remote.changes_of_peer > 1:  # one may be a radio that has reconnected
+        raise TransferError(
+            f"two vehicles on this link have the system id {remote.system_id}. Give each its own "
+            "MAV_SYS_ID"
+        )
+    if heartbeat.autopilot not in (mavlink.MAV_AUTOPILOT_PX4, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA):
+        yield "its autopilot is a generic one, and may not fly the mission as PX4 would"
+    kinds = {type_named(heartbeat.type), mission.vehicle_type}
+    if heartbeat.type == mavlink.MAV_TYPE_GENERIC:
+        yield "it does not say what type of vehicle it is"
+    elif len(kinds) > 1 and kinds != {"boat", "rover"}:  # PX4's boats run as rovers
+        found = type_named(heartbeat.type) or f"vehicle of type {heartbeat.type}"
+        raise TransferError(
+            f"it is a {found}, but the mission is for a {mission.vehicle_type}. Check the link "
+            "and the system id"
+        )
+    if is_armed(remote):
+        if not consent.armed:
+            raise TransferError(
+                "it is armed, and a new mission takes effect at once. Disarm it, or put it in "
+                "Hold and give --allow-armed"
+            )
+        yield (
+            "it is armed: in Mission mode it flies the new mission at once, and it does not "
+            "object again to one that it held already"
+        )
+    if (place := place_of(remote)) and (away_m := distance_m(place, mission.home)) > FARTHEST_M:
+        if not consent.far:
+            raise TransferError(
+                f"it is {away_m:,.0f} m from its launch point. Check that it is the right vehicle, "
+                "or give --allow-far"
+            )
+        yield "it is far from its launch point; the way from there is not checked against the zones"
