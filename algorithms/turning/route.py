@@ -48,6 +48,9 @@ class TurningRoute(Route):
         _, spots, rows, feet = self._own(gaps)
         away = np.hypot(*(spots - feet).T)
         order = np.argsort(away, kind="stable")[: (away < min(price, 8) * self._radius).sum()]
+        if self._turn_m > 2 * self._radius:  # one wide bend takes in many gaps, and is slow to try
+            squares = spots[order] // (self._turn_m / 2)
+            order = order[np.sort(np.unique(squares, axis=0, return_index=True)[1])]
         with self._chain(4 * len(order)) as chain:
             visit_spots(self._terms(price), chain, np.c_[spots, feet, rows][order], spare)
 
