@@ -101,7 +101,7 @@ def _mission(plan: Mapping[str, Any], source: str) -> Mission:
     points = (plan.get("rallyPoints") or {}).get("points", [])
     rally = [_item(mav.RALLY_POINT, mav.FRAME_ABOVE_HOME, 0, 0, 0, 0, *at) for at in points]
     home = _item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, 0, 0, 0, 0, *body["plannedHomePosition"])
-    return Mission(mav.type_named(body.get("vehicleType")), home, items, corners, rally)
+    return Mission(mav.type_named(int(body.get("vehicleType") or 0)), home, items, corners, rally)
 
 
 def _simple_rows(row: Mapping[str, Any], source: str) -> Iterator[Mapping[str, Any]]:
