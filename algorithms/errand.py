@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .errors import InputError
-from .geometry import step_lengths, without_repeats
+from .geometry import step_lengths, transit_level_m, without_repeats
 from .job import Member, prepare_job
 from .mesh.goal import way_to_goal
 from .model import Array, Leg, Solution
@@ -70,7 +70,7 @@ def _member(plan: Solution, name: str) -> Member:
     if not transits:
         raise InputError(f"'{name}' has no pad, since it has no sortie in this plan. Pick another.")
     pad = transits[0].points[0, :2]
-    level_m = max(transits, key=lambda leg: step_lengths(leg.points).sum()).altitude_m
+    level_m = transit_level_m(transits, name)
     launch = min(plan.site.launches, key=lambda each: math.dist(each.xy, pad))
     vehicle = replace(fleet[name], launch=launch.name, altitude_m=level_m)
     member = prepare_job(plan.site, [vehicle], plan.options).members[0]

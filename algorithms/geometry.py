@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from .model import Array, Geometry
+from .model import Array, Geometry, Leg
 
 
 def polygons_of(shape: Geometry) -> list[Geometry]:
@@ -110,3 +110,9 @@ def footprint(lines: Iterable[Array], swath_m: float) -> list[Geometry]:
         cuts = np.unique(np.r_[np.arange(0, len(line), 16), long, long + 1, len(line) - 1])
         pieces += [shapely.LineString(line[first : last + 1, :2]) for first, last in pairwise(cuts)]
     return list(map(mended, shapely.buffer(pieces, swath_m / 2, quad_segs=8)))
+
+
+def transit_level_m(legs: Iterable[Leg], vehicle_name: str) -> float:
+    """The height of a vehicle's longest transit."""
+    own = [leg for leg in legs if leg.vehicle == vehicle_name and leg.kind == "transit"]
+    return max(own, key=lambda leg: step_lengths(leg.points).sum()).altitude_m

@@ -8,6 +8,7 @@ import shapely
 
 from ..algorithms.check.autopilot import enters, flown_shapes
 from ..algorithms.check.flight import fly
+from ..algorithms.fence import LOITER_RADIUS_M
 from ..algorithms.model import (
     ACCEPTANCE_RADIUS_M,
     GENERAL_ACCEPTANCE_M,
@@ -24,7 +25,6 @@ from ..vehicle_link.feasibility import numbered, px4_faults
 from ..vehicle_link.items import Item, Mission
 
 ROUNDING_M = 0.03
-LOITER_RADIUS_M = 80.0
 OLD_LONGEST_LEG_M = 900.0
 ENDINGS = {
     "loop": "it loops for ever, so its time is for one round",

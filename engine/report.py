@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from ..algorithms.geometry import polygons_of, step_lengths
+from ..algorithms.geometry import polygons_of, step_lengths, transit_level_m
 from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Leg, Solution, Vehicle
 from ..algorithms.schedule import DRIFT_S, rests_on_timing
 from ..formats.projection import Projection, wrapped
@@ -140,7 +140,7 @@ def _vehicle(
         "speed_mps": vehicle.speed_mps,
         "swath_m": vehicle.swath_m,
         "altitude_m": vehicle.altitude_m,
-        "transit_altitude_m": first and _transit_m(vehicle, solution),
+        "transit_altitude_m": first and transit_level_m(solution.legs, vehicle.name),
         "pad": first and _position(first.points, projection),
         "share_pct": round(100 * region.area / shared_m2, 1) if shared_m2 else 0.0,
         "sorties": len(own),
@@ -148,12 +148,6 @@ def _vehicle(
         "start_s": own[0]["start_s"] if own else None,
         "finish_s": own[-1]["end_s"] if own else None,
     }
-
-
-def _transit_m(vehicle: Vehicle, solution: Solution) -> float:
-    """The height of its longest transit."""
-    own = [leg for leg in solution.legs if leg.vehicle == vehicle.name and leg.kind == "transit"]
-    return max(own, key=lambda leg: step_lengths(leg.points).sum()).altitude_m
 
 
 def flight_warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:

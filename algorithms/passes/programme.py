@@ -132,8 +132,10 @@ class _Model:
         np.add.at(weights, tuple(self._passes), np.round(links * scale).astype(np.int32))
         graph, done = sparse.csr_array(weights + weights.T), np.zeros(pad + 1, bool)
         for held in np.argsort(-takes, kind="stable"):
+            if done[held]:
+                continue
             flow = maximum_flow(graph, held, pad)
-            if not done[held] and flow.flow_value < (2 * takes[held] - 0.02) * scale:
+            if flow.flow_value < (2 * takes[held] - 0.02) * scale:
                 reached = breadth_first_order(
                     (graph - flow.flow) > 0, held, return_predecessors=False
                 )

@@ -13,7 +13,7 @@ from ..join.route import Route
 from ..join.samples import Samples
 from ..model import Array, Geometry
 from ..space.router import Router
-from .dubins import MOST_POINTS, drawn
+from .dubins import MOST_POINTS, drawn, new_line
 from .knees import with_knees
 from .refine import SENSES, Chain, shift_poses, stamp_links, visit_spots
 from .steering import as_pose, can_turn_round, steer
@@ -63,21 +63,23 @@ class TurningRoute(Route):
                 break
             if spare >= 0 or sample_m * count < 2 * math.dist(foot, spot) + 4 * self._turn_m:
                 continue
-            for via in self._poses_near(foot, spot):
-                there = steer(self._router, as_pose(self._track[row]), via, self._turn_m)
-                back = steer(self._router, via, as_pose(self._track[row + 1]), self._turn_m)
-                if there is not None and back is not None:
-                    spare += self._try_detour(row, np.vstack([there[1:], back[1:-1]]), sample_m)
-                else:
-                    failures += 1
+            via = self._pose_near(foot, spot)
+            if via is None:
+                continue
+            there = steer(self._router, as_pose(self._track[row]), via, self._turn_m)
+            back = steer(self._router, via, as_pose(self._track[row + 1]), self._turn_m)
+            if there is not None and back is not None:
+                spare += self._try_detour(row, np.vstack([there[1:], back[1:-1]]), sample_m)
+            else:
+                failures += 1
         self._renew_knees(self._track)
 
-    def _poses_near(self, foot: Array, spot: Array) -> Iterator[tuple[float, float, float]]:
+    def _pose_near(self, foot: Array, spot: Array) -> tuple[float, float, float] | None:
         """The first pose found, if any, that sees the spot and can be entered and left."""
-        line, walls, turn_m = np.empty((MOST_POINTS, 4)), self._router.walls, self._turn_m
+        line, walls, turn_m = new_line(), self._router.walls, self._turn_m
         way = self._router.way(spot, foot)
         if way is None:
-            return
+            return None
         path = shapely.LineString(way)
         for back_m in np.arange(
             0.3 * self._radius, path.length - self._radius / 2, turn_m / 2 + self._radius / 4
@@ -86,8 +88,8 @@ class TurningRoute(Route):
             for heading in np.arange(12) * math.pi / 12:
                 poses = (x, y, float(heading)), (x, y, float(heading) + math.pi)
                 if all(can_turn_round(walls, pose, turn_m, line) for pose in poses):
-                    yield poses[0]
-                    return
+                    return poses[0]
+        return None
 
     def _try_detour(self, row: int, poses: Array, sample_m: float) -> int:
         old, terms = self._track[row : row + 2].copy(), self._terms(1.0)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...algorithms.errors import InputError
+from ...vehicle_link.feasibility import MOST_FENCE_ITEMS, MOST_RALLY_POINTS
 from ..options import checked_options
 from ..terminal import Reporter, plain, print_check
 from .common import AsJson, PlanFolder, ProgressStyle, exit_statuses, with_options
@@ -42,9 +43,10 @@ def _mission_options(
 
     if max_leg is not None and not max_leg >= 100:
         raise InputError(f"--max-leg is {max_leg:g}. Give 100 m or more.")
-    if not (0 <= fence <= 64 and 0 <= rallies <= 32):
+    if not (0 <= fence <= MOST_FENCE_ITEMS and 0 <= rallies <= MOST_RALLY_POINTS):
         raise InputError(
-            "PX4 holds less. Give --max-fence from 0 to 64, and --max-rally from 0 to 32."
+            f"PX4 holds less. Give --max-fence from 0 to {MOST_FENCE_ITEMS}, "
+            f"and --max-rally from 0 to {MOST_RALLY_POINTS}."
         )
     return MissionOptions(rally, max_leg, fence, rallies)
 
