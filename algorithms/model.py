@@ -45,6 +45,10 @@ class Vehicle:
     link: str | None = None
     system_id: int | None = None
     trigger_distance_m: float | None = None
+    camera: str | None = None
+    resolution_cm: float | None = None  # of one pixel on the ground
+    side_overlap_pct: float | None = None
+    front_overlap_pct: float | None = None
 
     @property
     def endurance_s(self) -> float:

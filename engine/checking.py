@@ -24,7 +24,10 @@ from .mission_audit import Rules, audit_mission
 
 PX4_SPEEDS_MPS = {"multirotor": 5.0, "fixed_wing": 15.0, "vtol": 15.0}
 USUAL_CLEARANCE_M = 10.0
-SITE_OPTIONS = ("no_fly", "coastline", "cover", "overfly_shore", "water", "select", "crs")
+SITE_OPTIONS = (
+    "no_fly", "coastline", "cover", "overfly_shore", "water", "select", "crs", "axis_order",
+    "zone_radius",
+)  # fmt: skip
 
 
 def read_mission(source: Path) -> Mission:

@@ -1,6 +1,6 @@
 """The use case `inspect`: what was read from one file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,8 @@ KINDS = ("area", "no-fly", "coastline", "fleet")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
-def inspect_file(
-    path: Path, kind: str | None, crs: str | None, select: Sequence[str]
-) -> dict[str, Any]:
+def inspect_file(path: Path, kind: str | None, values: Mapping[str, Any]) -> dict[str, Any]:
+    crs, select = values["crs"], values["select"]
     if kind not in (None, *KINDS):
         raise InputError(f"--as is '{kind}'. Use one of: {', '.join(KINDS)}.")
     drawing = Drawing()

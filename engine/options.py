@@ -1,9 +1,9 @@
-"""The options of `plan`, read from the data file that the QGIS toolbox reads too."""
+"""The commands' options, read from the data file that the QGIS toolbox reads too."""
 
 import difflib
 import json
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ class Option:
     type: str
     label: str
     help: str
+    commands: Sequence[str] = ("plan",)
     default: Any = None
     choices: tuple[str, ...] = ()
     min: float = 0
@@ -62,13 +63,18 @@ _FILE = Path(__file__).parent.parent / "resources" / "options.json"
 OPTIONS = {row["name"]: Option(**row) for row in json.loads(_FILE.read_text(encoding="utf-8"))}
 
 
-def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Every option, with its default where it was not given."""
+def options_of(command: str) -> dict[str, Option]:
+    return {name: option for name, option in OPTIONS.items() if command in option.commands}
+
+
+def checked_options(given: Mapping[str, Any], command: str = "plan") -> dict[str, Any]:
+    """Every option of a command, with its default where it was not given."""
+    options = options_of(command)
     for name in given:
-        if name not in OPTIONS:
-            close = difflib.get_close_matches(name, OPTIONS, 1)
-            hint = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(OPTIONS)}."
+        if name not in options:
+            close = difflib.get_close_matches(name, options, 1)
+            hint = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(options)}."
             raise InputError(f"There is no option called {name}. {hint}")
     return {
-        name: option.checked(given.get(name, option.default)) for name, option in OPTIONS.items()
+        name: option.checked(given.get(name, option.default)) for name, option in options.items()
     }

@@ -35,9 +35,12 @@ def make_plan(
     vehicles = read_fleet(_fleet_source(fleet, values), warnings)
     if values["coastline"] is not None:
         _refuse_if_aground(vehicles, values)
-    sources = {each.name: values.get(each.name, site) for each in fields(SiteSources)}
-    local, projection, site_warnings = read_site(SiteSources(**sources))
-    options, warnings = _options(values, vehicles), [*site_warnings, *warnings]
+    sources = {each.name: values[each.name] for each in fields(SiteSources) if each.name in values}
+    sources["site"], options = site, _options(values, vehicles)
+    local, projection, site_warnings = read_site(
+        SiteSources(**sources, ceiling_m=options.ceiling_m)
+    )
+    warnings = [*site_warnings, *warnings]
     for attempt in range(CORNER_ATTEMPTS):
         solution = solve(
             local, vehicles, options, lambda done, text: progress(0.03 + 0.87 * done, text)

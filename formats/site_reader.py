@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,6 +37,11 @@ class SiteSources:
     crs: str | None = None
     select: Sequence[str] = field(default_factory=tuple)
     last_seen: Sequence[Any] = ()
+    axis_order: str = "auto"
+    zone_radius: float | None = None
+    ceiling_m: float = math.inf  # nothing flies higher above the ground
+    # The highest ground above the sea within (west, south, east, north), if the terrain is known.
+    highest_ground_m: Callable[[Sequence[float]], float] | None = None
 
 
 def read_site(
@@ -81,6 +86,19 @@ def read_site(
         raise InputError("A --last-seen point is far from the area. Give latitude, then longitude.")
     last_seen = tuple((float(x), float(y)) for x, y in seen)
     return Site(area, zones, launches, shore, last_seen), projection, drawing.warnings
+
+
+def read_zones(
+    sources: SiteSources, site: Site, projection: Projection
+) -> tuple[Geometry, list[str]]:
+    """The zones of `sources.no_fly` alone, for a site that was read earlier; and warnings."""
+    drawing, window = (
+        Drawing(),
+        _Window(projection, grow(surroundings(site.area, site.launches), 2000)),
+    )
+    for source in sources.no_fly:
+        drawing.add(read_features(source, sources.crs, drawing.warnings), NO_FLY)
+    return window.polygons(drawing.zones, both_readings=True), drawing.warnings
 
 
 def _read_drawing(

@@ -19,7 +19,9 @@ from qgis.core import (
 from .common import resource, tr
 
 Option = dict[str, Any]
-OPTIONS: list[Option] = resource("options.json")
+OPTIONS: list[Option] = [
+    option for option in resource("options.json") if "plan" in option.get("commands", ["plan"])
+]
 
 
 def is_layer(option: Option) -> bool:

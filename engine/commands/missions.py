@@ -77,8 +77,9 @@ def export(
 
 
 @with_options(
-    "swath", "max_items", "no_fly", "coastline", "cover", "overfly_shore", "water", "select", "crs"
-)
+    "swath", "max_items", "no_fly", "coastline", "cover", "overfly_shore", "water", "select", "crs",
+    "axis_order", "zone_radius",
+)  # fmt: skip
 def check(
     missions: Annotated[
         list[Path], typer.Argument(metavar="MISSION...", help=".plan or WPL files.")

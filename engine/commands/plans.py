@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ..options import OPTIONS
+from ..options import checked_options, options_of
 from ..terminal import Reporter, print_inspection, print_plan
 from .common import AsJson, PlanFolder, ProgressStyle, exit_statuses, with_options
 
 
-@with_options(*OPTIONS)
+@with_options(*options_of("plan"))
 def plan(
     site: Annotated[
         Path, typer.Argument(metavar="SITE", help="The areas, and maybe zones and launch points.")
@@ -38,7 +38,7 @@ def plan(
     print_plan(stored.report, out)
 
 
-@with_options("crs", "select")
+@with_options("crs", "select", "axis_order", "zone_radius")
 def inspect(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A site, zones, a coastline or a fleet.")
@@ -55,7 +55,7 @@ def inspect(
     with exit_statuses(reporter):
         from ..inspection import inspect_file
 
-        found = inspect_file(file, kind, options["crs"], options["select"] or ())
+        found = inspect_file(file, kind, checked_options(options))
     if as_json:
         print(json.dumps(found, indent=2))
         return
