@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from ..algorithms.errors import InputError
 from ..formats.output_folder import staged
 from ..formats.stored_plan import read_plan
 from ..formats.tracks import sortie_csv, sortie_gpx, sortie_kml
@@ -20,8 +19,6 @@ def export(
     folder: Path, form: str, out: Path | None, options: MissionOptions
 ) -> tuple[list[Path], list[str]]:
     """The files written, one a sortie, and warnings."""
-    if form not in (forms := [*MISSION_WRITERS, *TRACK_WRITERS]):
-        raise InputError(f"--format is '{form}'. Use one of: {', '.join(forms)}.")
     stored = read_plan(folder)
     cleared = clear_for_flight(stored.solution, stored.projection, options)
     out = out or (folder.parent if folder.is_file() else folder)

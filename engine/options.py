@@ -4,7 +4,7 @@ import difflib
 import json
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -60,11 +60,17 @@ class Option:
 
 
 _FILE = Path(__file__).parent.parent / "resources" / "options.json"
-OPTIONS = {row["name"]: Option(**row) for row in json.loads(_FILE.read_text(encoding="utf-8"))}
+_ROWS = json.loads(_FILE.read_text(encoding="utf-8"))
+_CHANGES = {row["name"]: row.pop("for", {}) for row in _ROWS}  # what differs, by command
+OPTIONS = {row["name"]: Option(**row) for row in _ROWS}
 
 
 def options_of(command: str) -> dict[str, Option]:
-    return {name: option for name, option in OPTIONS.items() if command in option.commands}
+    return {
+        name: replace(option, **_CHANGES[name].get(command, {}))
+        for name, option in OPTIONS.items()
+        if command in option.commands
+    }
 
 
 def checked_options(given: Mapping[str, Any], command: str = "plan") -> dict[str, Any]:

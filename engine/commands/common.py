@@ -1,17 +1,21 @@
 """What the commands share: their options, and how errors become exit statuses."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...algorithms.errors import InputError, PlanningError
-from ..options import OPTIONS, Option
+from ..options import OPTIONS, Option, options_of
 from ..terminal import PROGRESS_STYLES, Reporter
 
+if TYPE_CHECKING:
+    from ..missions import MissionOptions
+
+Command = Callable[..., None]
 PlanFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan's folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ProgressStyle = Annotated[
@@ -27,23 +31,33 @@ def _annotation(option: Option) -> Any:
     return Annotated[_TYPES.get(option.type, str), declared]
 
 
-def with_options(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Let a command's `**options` stand for these options of resources/options.json."""
+def with_options(*names: str, of: str | None = None) -> Callable[[Command], Command]:
+    """Let `**options` stand for options of resources/options.json: those named, and a command's."""
+    options = {name: OPTIONS[name] for name in names} | (options_of(of) if of else {})
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    def decorate(command: Command) -> Command:
         own = list(inspect.signature(command).parameters.values())[:-1]
         added = [
             inspect.Parameter(
                 name, inspect.Parameter.KEYWORD_ONLY,
-                default=OPTIONS[name].default, annotation=_annotation(OPTIONS[name]),
+                default=option.default, annotation=_annotation(option),
             )
-            for name in names
+            for name, option in options.items()
         ]  # fmt: skip
         command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
         return command
 
     return decorate
+
+
+def mission_options(values: Mapping[str, Any]) -> "MissionOptions":
+    """From a command's checked options."""
+    from ..missions import MissionOptions
+
+    return MissionOptions(
+        values["rally"], values["max_leg"], values["max_fence"], values["max_rally"]
+    )
 
 
 @contextmanager

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ..options import checked_options, options_of
+from ..options import checked_options
 from ..terminal import Reporter, print_inspection, print_plan
 from .common import AsJson, PlanFolder, ProgressStyle, exit_statuses, with_options
 
 
-@with_options(*options_of("plan"))
+@with_options(of="plan")
 def plan(
     site: Annotated[
         Path, typer.Argument(metavar="SITE", help="The areas, and maybe zones and launch points.")
@@ -38,7 +38,7 @@ def plan(
     print_plan(stored.report, out)
 
 
-@with_options("crs", "select", "axis_order", "zone_radius")
+@with_options(of="inspect")
 def inspect(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A site, zones, a coastline or a fleet.")
@@ -48,14 +48,15 @@ def inspect(
         typer.Option("--as", metavar="area|no-fly|coastline|fleet", help="What the file holds."),
     ] = None,
     as_json: AsJson = False,
+    progress: ProgressStyle = "auto",
     **options: Any,
 ) -> None:
     """Show what is read from a file."""
-    reporter = Reporter()
-    with exit_statuses(reporter):
+    reporter = Reporter(progress)
+    with exit_statuses(reporter), reporter.showing_progress():
         from ..inspection import inspect_file
 
-        found = inspect_file(file, kind, checked_options(options))
+        found = inspect_file(file, kind, checked_options(options, "inspect"))
     if as_json:
         print(json.dumps(found, indent=2))
         return
@@ -69,10 +70,11 @@ def goto(
     to: Annotated[str, typer.Option(metavar="LAT,LON", help="The goal.")],
     out: Annotated[Path, typer.Option(metavar="DIR2", help="The folder for the new mission.")],
     hold: Annotated[float, typer.Option(metavar="S", help="How long to wait there.")] = 30,
+    progress: ProgressStyle = "auto",
 ) -> None:
     """Send one vehicle round the zones to a point, and back."""
-    reporter = Reporter()
-    with exit_statuses(reporter):
+    reporter = Reporter(progress)
+    with exit_statuses(reporter), reporter.showing_progress():
         from ..going_to import go_to
 
         report = go_to(folder, vehicle, to, hold, out).report

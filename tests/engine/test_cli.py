@@ -117,3 +117,19 @@ def test_inspect_gives_true_areas_and_the_fleets_rows(tmp_path):
     fleet = json.loads(run("inspect", fleet_file(tmp_path), "--json").stdout)
     assert [(row["name"], row["swath_m"]) for row in fleet["vehicles"]] == [("a", 40), ("b", 40)]
     assert "Launch points: 3" in run("inspect", DATA / "three_fields.geojson").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["export", "nowhere", "--format=kml"], "holds no plan.gpkg"),
+        (["export", "nowhere", "--max-fence=65"], "--max-fence is 65"),
+        (["check", "nothing.plan"], "nothing.plan"),
+        (["inspect", "nothing.kml"], "nothing.kml"),
+        (["goto", "nowhere", "--vehicle=a", "--to=1,2", "--out=other"], "holds no plan.gpkg"),
+    ],
+)
+def test_every_command_can_give_its_error_as_json(arguments, message):
+    done = run(*arguments, "--progress=json")
+    assert done.exit_code == 2
+    assert message in json.loads(done.stderr)["error"]
