@@ -12,11 +12,13 @@ from .model import Allocation, Progress
 from .passes import clustering, exact
 from .sweep import auto
 
+# The fitter lets a method try how its strokes would come out of the join stage.
+Allocate = Callable[[Job, Fitter, Progress], Allocation]
+
 
 @dataclass(frozen=True)
 class Method:
-    # The fitter lets a method try how its strokes would come out of the join stage.
-    allocate: Callable[[Job, Fitter, Progress], Allocation]
+    allocate: Allocate
     smoothed: bool = False  # unless the user says otherwise
     turning: bool = False  # whether it serves vehicles with a turn radius
 

@@ -10,7 +10,7 @@ from .errors import InputError, PlanningError
 from .job import Job, prepare_job
 from .join.coverage import Fitter
 from .join.stage import Joined, join
-from .methods import METHODS
+from .methods import METHODS, Allocate
 from .model import Allocation, Options, Progress, Site, Solution, Vehicle
 from .schedule import schedule
 from .shape import legs_of
@@ -18,18 +18,16 @@ from .shape import legs_of
 MORE_ROOM = "Raise endurance_min or --max-items, or launch nearer to the area."
 
 
-def solve(site: Site, fleet: Sequence[Vehicle], options: Options, progress: Progress) -> Solution:
-    """The result has not been checked yet."""
-    method = METHODS[options.method]
-    if turning := [] if method.turning else [each.name for each in fleet if each.radius_m]:
-        raise InputError(
-            f"--method {options.method} cannot plan '{turning[0]}', which has a turn radius. Use "
-            "--method auto."
-        )
+def solve(
+    site: Site, fleet: Sequence[Vehicle], options: Options, progress: Progress,
+    allocate: Allocate | None = None,
+) -> Solution:  # fmt: skip
+    """The result has not been checked yet. `allocate` stands in for the method's."""
+    allocate = allocate or _method_for(fleet, options.method)
     progress(0.0, "Mapping the free space")
     job = prepare_job(site, fleet, options)
     fitter = Fitter(job)
-    allocation = method.allocate(job, fitter, lambda done, text: progress(0.05 + 0.75 * done, text))
+    allocation = allocate(job, fitter, lambda done, text: progress(0.05 + 0.75 * done, text))
     progress(0.8, "Fitting the routes to the wanted coverage")
     joined = join(job, allocation, fitter)
     if not any(sorties := joined.sorties):
@@ -51,6 +49,15 @@ def solve(site: Site, fleet: Sequence[Vehicle], options: Options, progress: Prog
         job.site, tuple(fleet), options, regions, legs, warnings, allocation.cells,
         {**allocation.figures, **joined.figures},
     )  # fmt: skip
+
+
+def _method_for(fleet: Sequence[Vehicle], name: str) -> Allocate:
+    if turning := [] if METHODS[name].turning else [each.name for each in fleet if each.radius_m]:
+        raise InputError(
+            f"--method {name} cannot plan '{turning[0]}', which has a turn radius. Use "
+            "--method auto."
+        )
+    return METHODS[name].allocate
 
 
 def _warnings(job: Job, allocation: Allocation, joined: Joined) -> Iterator[str]:

@@ -3,16 +3,17 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from ..algorithms.errors import InputError
-from ..algorithms.methods import METHODS
-from ..algorithms.model import Options, Progress, Vehicle
+from ..algorithms.methods import METHODS, Allocate
+from ..algorithms.model import Options, Progress, Site, Vehicle
 from ..algorithms.pipeline import solve
 from ..algorithms.waypoints import corner_cut_m
 from ..formats.fleet_reader import read_fleet
+from ..formats.projection import Projection
 from ..formats.site_reader import SiteSources, read_site
 from ..formats.stored_plan import StoredPlan
 from .clearing import Cleared, CornerCutError, clear_for_flight
@@ -24,13 +25,30 @@ DEFAULT_CEILING_M = 120.0
 DEFAULT_SEPARATION_M, WING_SEPARATION_M = 10.0, 30.0
 
 
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Everything read, and ready to be solved."""
+
+    title: str
+    site: Site
+    fleet: Sequence[Vehicle]
+    options: Options
+    projection: Projection
+    warnings: Sequence[str]
+    record: Mapping[str, Any]  # what the user gave
+
+
 def make_plan(
     site: Any, fleet: Any, given: Mapping[str, Any], progress: Progress
 ) -> tuple[StoredPlan, Cleared]:
+    progress(0.0, "Reading the input")
+    return plan_inputs(read_job(site, fleet, given), progress)
+
+
+def read_job(site: Any, fleet: Any, given: Mapping[str, Any]) -> Inputs:
     values = checked_options(given)
     if values["last_seen"] and values["method"] != "mesh":
         raise InputError("Only one method searches outward from --last-seen. Add --method mesh.")
-    progress(0.0, "Reading the input")
     warnings: list[str] = []
     vehicles = read_fleet(_fleet_source(fleet, values), warnings)
     if values["coastline"] is not None:
@@ -40,30 +58,39 @@ def make_plan(
     local, projection, site_warnings = read_site(
         SiteSources(**sources, ceiling_m=options.ceiling_m)
     )
-    warnings = [*site_warnings, *warnings]
+    record = {name: _record(value) for name, value in (sources | {"fleet": fleet}).items()}
+    title = Path(site).stem if isinstance(site, str | os.PathLike) else "site"
+    return Inputs(title, local, vehicles, options, projection, [*site_warnings, *warnings], record)
+
+
+def plan_inputs(
+    inputs: Inputs, progress: Progress, allocate: Allocate | None = None
+) -> tuple[StoredPlan, Cleared]:
+    """`allocate` stands in for the method's."""
+    options, warnings = inputs.options, list(inputs.warnings)
+
+    def solving(done: float, text: str) -> None:
+        progress(0.03 + 0.87 * done, text)
+
     for attempt in range(CORNER_ATTEMPTS):
-        solution = solve(
-            local, vehicles, options, lambda done, text: progress(0.03 + 0.87 * done, text)
-        )
+        solution = solve(inputs.site, inputs.fleet, options, solving, allocate)
         solution = replace(solution, warnings=(*warnings, *solution.warnings))
         progress(0.9, "Checking the plan")
         try:
-            cleared = clear_for_flight(solution, projection)
+            cleared = clear_for_flight(solution, inputs.projection)
             break
         except CornerCutError:
             if attempt == CORNER_ATTEMPTS - 1:
                 raise
-            wider_m = math.ceil(1.5 * max(options.clearance_m, *map(corner_cut_m, vehicles)) + 1)
+            cut_m = max(map(corner_cut_m, inputs.fleet))
+            wider_m = math.ceil(1.5 * max(options.clearance_m, cut_m) + 1)
             options = replace(options, clearance_m=float(wider_m))
             warnings.append(
                 f"The clearance was raised to {wider_m} m, since a vehicle would have cut a "
                 "corner into a zone."
             )
-    inputs = {name: _record(value) for name, value in (sources | {"fleet": fleet}).items()}
-    title = Path(site).stem if isinstance(site, str | os.PathLike) else "site"
-    return StoredPlan(
-        solution, projection, inputs, build_report(title, solution, projection, cleared)
-    ), cleared
+    report = build_report(inputs.title, solution, inputs.projection, cleared)
+    return StoredPlan(solution, inputs.projection, inputs.record, report), cleared
 
 
 def _refuse_if_aground(fleet: Sequence[Vehicle], values: Mapping[str, Any]) -> None:

@@ -42,7 +42,7 @@ class Remote:
         self.latest: dict[str, Message] = {}
         self.heard_at = time.monotonic()
         self.peer: Any = None
-        self.changes_of_peer = 0
+        self.changes_of_peer = self.beats = 0
         self.transfers: queue.Queue[Message] = queue.Queue()
         self._texts: dict[tuple[int, int], tuple[float, dict[int, Message]]] = {}
 
@@ -66,6 +66,7 @@ class Remote:
         self.changes_of_peer += bool(self.latest) and peer != self.peer
         kind, self.peer, self.heard_at = message.get_type(), peer, time.monotonic()
         self.latest[kind] = message
+        self.beats += kind == "HEARTBEAT"
         if kind in _TRANSFER and message.target_system in (0, OWN_SYSTEM):
             self.transfers.put(message)
         elif kind == "STATUSTEXT":

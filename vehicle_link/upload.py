@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -25,6 +26,7 @@ from .transfer import (
 from .vetting import Consent, doubts_about, is_armed, place_of
 
 HEARTBEAT_WAIT_S, SURVEY_S, LISTEN_S = 10.0, 1.5, 3.0
+SURVEY_BEATS = 4  # by then, two vehicles with one id have spoken in turn
 NAMES = {FENCE: "fence", RALLY: "rally points", MISSION: "mission"}
 UNSUPPORTED = 3
 # PX4's wording differs between releases, so these are loose.
@@ -77,13 +79,18 @@ def _wait(holds: Callable[[], object], seconds: float) -> None:
         time.sleep(0.02)
 
 
+def _is_known(remote: Remote) -> bool:
+    return remote.beats >= SURVEY_BEATS or remote.link.failure is not None
+
+
 def _find(link: Link, system_id: int | None) -> Remote:
     _wait(
         lambda: link.failure or (system_id in link.remotes if system_id else link.remotes),
         HEARTBEAT_WAIT_S,
     )
-    if not system_id and link.remotes:  # there may be more
-        time.sleep(SURVEY_S)
+    # There may be more, with the same id too. Heartbeats are counted, as the clock may be ahead.
+    for remote in list(link.remotes.values()):
+        _wait(partial(_is_known, remote), HEARTBEAT_WAIT_S)
     heard = sorted(link.remotes)
     if system_id in heard or (not system_id and len(heard) == 1):
         return link.remotes[system_id or heard[0]]

@@ -32,14 +32,18 @@ def place_of(remote: Remote) -> Item | None:
     return Item(NAV_WAYPOINT, 0, latitude=position.lat / 1e7, longitude=position.lon / 1e7)
 
 
-def doubts_about(remote: Remote, mission: Mission, consent: Consent) -> Iterator[str]:
-    """Warnings, from what has been heard so far. Raises TransferError if it must get nothing."""
-    heartbeat = remote.latest["HEARTBEAT"]
+def refuse_twins(remote: Remote) -> None:
     if remote.changes_of_peer > 1:  # one may be a radio that has reconnected
         raise TransferError(
             f"two vehicles on this link have the system id {remote.system_id}. Give each its own "
             "MAV_SYS_ID"
         )
+
+
+def doubts_about(remote: Remote, mission: Mission, consent: Consent) -> Iterator[str]:
+    """Warnings, from what has been heard so far. Raises TransferError if it must get nothing."""
+    heartbeat = remote.latest["HEARTBEAT"]
+    refuse_twins(remote)
     if heartbeat.autopilot not in (mavlink.MAV_AUTOPILOT_PX4, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA):
         yield "its autopilot is a generic one, and may not fly the mission as PX4 would"
     kinds = {type_named(heartbeat.type), mission.vehicle_type}

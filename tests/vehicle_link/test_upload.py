@@ -186,9 +186,11 @@ def test_two_links_to_one_vehicle_are_not_two_successes():
 
 
 def test_two_vehicles_with_one_system_id_are_noticed():
-    with Radio(px4(), kind="udpin") as air, Radio(px4(), kind="udpin", port=air.port):
+    one, twin = px4(), px4()
+    with Radio(one, kind="udpin") as air, Radio(twin, kind="udpin", port=air.port):
         done = run("upload", saved("quads"), f"--link=a={air.address}")
     assert (done.exit_code, "two vehicles on this link" in done.stderr) == (1, True)
+    assert one.heard == twin.heard == []
 
 
 def test_other_complaints_are_passed_on_as_warnings():
