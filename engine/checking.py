@@ -16,7 +16,7 @@ from ..formats.output_folder import file_stems
 from ..formats.projection import Projection, projection_for
 from ..formats.site_reader import SiteSources, read_site
 from ..formats.stored_plan import read_plan
-from ..formats.text import decode, existing_file
+from ..formats.text import existing_file, read_text
 from ..vehicle_link.items import Mission
 from ..vehicle_link.qgc_plan import read_qgc_plan
 from ..vehicle_link.wpl import read_wpl
@@ -32,7 +32,7 @@ SITE_OPTIONS = (
 
 def read_mission(source: Path) -> Mission:
     path = existing_file(source)
-    text = decode(path.read_bytes(), path.name, []).strip()
+    text = read_text(path, []).strip()
     if text.startswith("QGC WPL"):
         return read_wpl(text, path.name)
     if text.startswith("{"):

@@ -1,5 +1,6 @@
 """Between longitude and latitude and the local metres in which planning is done."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -82,6 +83,12 @@ def near_meridian(shape: Geometry, longitude: float) -> Geometry:
         if turns
         else shape
     )
+
+
+def union_of(shapes: Sequence[Geometry]) -> Geometry:
+    """Shapes in longitude and latitude as one, also where they meet at the 180° meridian."""
+    shapes = [shape for shape in shapes if not shape.is_empty]
+    return shapely.union_all([near_meridian(each, shapes[0].bounds[0]) for each in shapes])
 
 
 def area_km2(shape: Geometry) -> float:

@@ -2,9 +2,11 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from ..algorithms.errors import InputError
+from .limits import MOST_TEXT_MB, refuse_if_large
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +29,16 @@ def existing_file(source: str | os.PathLike[str]) -> Path:
     return path
 
 
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(32)
+
+
+def read_text(path: Path, warnings: list[str]) -> str:
+    refuse_if_large(path.name, path.stat().st_size, MOST_TEXT_MB)
+    return decode(path.read_bytes(), path.name, warnings)
+
+
 def decode(data: bytes, source: str, warnings: list[str]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -41,3 +53,21 @@ def decode(data: bytes, source: str, warnings: list[str]) -> str:
             "as UTF-8."
         )
         return data.decode("cp1252", "replace")
+
+
+def lines_of(text: str) -> list[tuple[int, str]]:
+    """The lines that are not blank, trimmed and with their numbers."""
+    lines = (line.strip().strip("\ufeff\x1a") for line in re.split(r"\r*\n|\r", text))
+    return [(number, line) for number, line in enumerate(lines, 1) if line]
+
+
+def printable(text: str) -> str:
+    """On one line, and without what terminals obey or XML forbids."""
+    line = " ".join(text.split())
+    return line if line.isprintable() else "".join(filter(str.isprintable, line)).strip()
+
+
+def quoted(text: str) -> str:
+    """A user's text as a message cites it."""
+    line = printable(text[:200])
+    return f"'{line}'" if len(line) <= 80 else f"'{line[:77]}...'"
