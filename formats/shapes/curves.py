@@ -23,18 +23,18 @@ def _sides(radius_m: float) -> int:
 def _away(centre: Array, bearings_deg: Array, distances_m: Array) -> Array:
     if not (np.abs(centre) <= (360, 90)).all():
         raise ValueError("its centre is not on the globe; check the order of the coordinates")
-    if WGS84.inv(*centre, centre[0], math.copysign(90, centre[1]))[2] <= np.max(distances_m):
+    if polar(centre, np.array([[centre[0], math.copysign(90, centre[1])]]))[1] <= distances_m.max():
         raise ValueError("a curve that reaches a pole is not supported")
-    places = np.column_stack(
-        WGS84.fwd(*np.broadcast_arrays(*centre, bearings_deg, distances_m))[:2]
-    )
+    longitudes, latitudes = np.tile(centre, (len(distances_m), 1)).T
+    places = np.column_stack(WGS84.fwd(longitudes, latitudes, bearings_deg, distances_m)[:2])
     places[:, 0] -= 360 * np.round((places[:, 0] - centre[0]) / 360)
     return places
 
 
 def polar(centre: Array, places: Array) -> tuple[Array, Array]:
     """The bearings and distances of places from a centre."""
-    bearings_deg, _, distances_m = WGS84.inv(*np.broadcast_arrays(*centre, *places.T))
+    longitudes, latitudes = np.tile(centre, (len(places), 1)).T
+    bearings_deg, _, distances_m = WGS84.inv(longitudes, latitudes, places[:, 0], places[:, 1])
     return bearings_deg, distances_m
 
 

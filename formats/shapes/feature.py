@@ -25,7 +25,7 @@ RADIUS_UNITS_M = {
     "radius_ft": FOOT_M,
     "radius_nm": NAUTICAL_MILE_M,
 }
-MOST_LISTED = 40
+MOST_LISTED = 25
 _LINES = ("LineString", "LinearRing")
 
 

@@ -28,6 +28,7 @@ from .place_table import FORMATS, read_place_table
 from .reading import Reading
 
 Source = Any  # a path, a GeoDataFrame or a GeoSeries
+READ_WHOLE_BYTES = 10_000_000
 _TIFF_MARKS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _ZIPPED_TEXTS = (".kml", ".geojson", ".json", ".plan", ".poly", ".fen", ".openair", ".air")
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".sbn", ".sbx", ".qix", ".qmd", ".qml")
@@ -92,6 +93,8 @@ def _read_file(path: Path, reading: Reading) -> list[Feature]:
         path.stat().st_size,
     )
     refuse_if_large(name, size, MOST_FILE_MB)
+    # Leaving features out changes the numbers of the others, so it must be worth it.
+    reading = reading if size > READ_WHOLE_BYTES else replace(reading, near=None)
     if suffix in _SIDE_FILES:
         raise InputError(f"{name} is a shapefile's side file. Give {path.stem}.shp.")
     if head.startswith(_TIFF_MARKS):

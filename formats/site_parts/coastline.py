@@ -10,7 +10,7 @@ import pandas
 import shapely
 
 from ...algorithms.errors import InputError
-from ...algorithms.geometry import grow, polygonal
+from ...algorithms.geometry import polygonal
 from ...algorithms.model import Array, Geometry
 from ..shapes.feature import Feature, listed, mention
 from ..text import quoted
@@ -122,8 +122,8 @@ def land_and_water(
     if lines := [line for line in lines if line.length > 0]:
         places = [area, *(shapely.Point(launch).buffer(50) for launch in launches)]
         hull = shapely.GeometryCollection(places).convex_hull
-        domains = [window.box, grow(hull, 1000), grow(hull, 100), hull, area.convex_hull, area]
-        behind, before = land_behind(lines, domains, water, window.describe, warnings)
+        cores = [hull, area.convex_hull, area]
+        behind, before = land_behind(lines, window.box, cores, water, window.describe, warnings)
         land, sea = land.union(behind), before.difference(land)
     elif land.is_empty:
         warnings.append(f"{name} has no coast near the area, so all counts as water.")

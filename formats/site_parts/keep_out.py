@@ -45,8 +45,10 @@ def refuse_if_shut_out(
         f"{zone.label} of {zone.source}" + (f", from {zone.heights.text}" if zone.heights else "")
         for zone in there
     )
-    floors = [zone.heights for zone in there if zone.heights and zone.heights.floor_m > 0]
-    remedy = "Move it, or check which features are zones."
+    aloft = {zone: zone.heights for zone in there if zone.heights and zone.heights.floor_m > 0}
+    low = window.polygons([each for zone in there if zone not in aloft for each in zone.polygons])
+    floors = [] if low.buffer(0.01).covers(place) else list(aloft.values())
+    remedy = "Move it, or remove from the file the zones that you may enter."
     if any(each.is_above_sea for each in floors):
         remedy = (
             "A floor above the sea rules a zone out only where the ground is known to be well "

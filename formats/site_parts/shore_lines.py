@@ -20,26 +20,19 @@ ROUNDING_GAP_M = 5.0  # not worth a warning
 
 def land_behind(
     lines: Sequence[Geometry],
-    domains: Sequence[Geometry],
+    box: Geometry,
+    cores: Sequence[Geometry],
     water: Array | None,
     describe: Callable[[Array], str],
     warnings: list[str],
 ) -> tuple[Geometry, Geometry]:
-    """The land and the water, within the first of `domains` that the lines run right across.
+    """The land and the water, in `box` or as far round one of `cores` as the lines run on.
 
     Every line changes water to land or back, starting from the point `water`.
     """
     _refuse_if_doubled(lines, describe)
-    shore, spurs, loose_ends = _joined(lines, domains[0], describe, warnings)
-    for domain in domains:
-        inside = loose_ends[shapely.contains_xy(grow(domain, -0.01), *loose_ends.T)]
-        if not len(inside):
-            break
-    else:
-        raise InputError(
-            f"The coastline ends inside the area, at {describe(inside[0])}, so land and water "
-            "cannot be told apart. Extend it across the area, or give land polygons."
-        )
+    shore, spurs, loose_ends = _joined(lines, box, describe, warnings)
+    domain = _domain(box, cores, loose_ends, describe, warnings)
     faces = faces_of(domain, shore)
     if water is not None:
         seed = int(shapely.distance(faces, shapely.Point(water)).argmin())
@@ -74,6 +67,29 @@ def land_behind(
         0.1, cap_style="flat"
     )
     return land.union(fence), sea.union(fence)
+
+
+def _domain(
+    box: Geometry, cores: Sequence[Geometry], ends: Array, describe: Callable[[Array], str],
+    warnings: list[str],
+) -> Geometry:  # fmt: skip
+    """The first core that holds none of the shore's ends, grown until it meets one."""
+    if not len(ends):
+        return box
+    for core in cores:
+        inside = ends[shapely.contains_xy(grow(core, -0.01), *ends.T)]
+        if len(inside):
+            continue
+        distances_m = shapely.distance(core, shapely.points(ends))
+        warnings.append(
+            f"The coastline ends at {describe(ends[distances_m.argmin()])}, so more than "
+            f"{distances_m.min():,.0f} m from the area only the line itself is avoided."
+        )
+        return box.intersection(core.buffer(distances_m.min() - 0.01))
+    raise InputError(
+        f"The coastline ends inside the area, at {describe(inside[0])}, so land and water "
+        "cannot be told apart. Extend it across the area, or give land polygons."
+    )
 
 
 def _joined(

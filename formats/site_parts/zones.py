@@ -17,6 +17,7 @@ from .outlines import opening
 from .window import CUT_ROOM_M, Window
 
 NEARLY_CLOSED = 0.4  # of its length: a line whose ends are this near is an outline left open
+FEW_ZONES = 30  # among more, some lie by chance where the site would with its axes exchanged
 RADIUS_REMEDY = "Give a radius with --zone-radius M or a column radius_m, or draw a polygon."
 
 
@@ -152,7 +153,7 @@ class ZoneFinder:
             self.warnings.append(f"{zones[0].source}: latitude and longitude were exchanged.")
             return swapped(zones)
         fate = "far away, but near the site if latitude and longitude are swapped; check them"
-        mention(suspects, fate, self.warnings)
+        mention(suspects if len(zones) <= FEW_ZONES else [], fate, self.warnings)
         return zones
 
     def _low_enough(self, zones: Sequence[Feature]) -> list[Feature]:
