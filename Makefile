@@ -5,7 +5,7 @@ QGIS_BIN := build/qgis-venv/bin
 LINK := build/plugins/fleetcover
 COMPILED := $(shell grep -rl '^@compiled' algorithms)
 
-.PHONY: demo setup test lint test-engine test-qgis zip bench
+.PHONY: demo setup test lint test-engine test-qgis zip translation bench
 
 demo: setup
 	$(BIN)/fleetcover plan resources/demo/salamina.geojson --fleet resources/demo/three_quads.csv --out out/demo
@@ -29,6 +29,10 @@ test-qgis: setup build/qgis-venv/.installed
 zip:
 	$(PYTHON) scripts/make_zip.py dist
 
+# Starts or updates one language's .ts file, and compiles it: make translation LOCALE=de
+translation:
+	$(PYTHON) scripts/make_translation.py resources/i18n/fleetcover_$(or $(LOCALE),$(error Name the language: LOCALE=de)).ts
+
 bench: setup
 	$(BIN)/python benchmarks/run.py
 
@@ -36,7 +40,7 @@ $(LINK):
 	mkdir -p $(@D)
 	ln -sfn ../.. $@
 
-.venv/.installed: pyproject.toml | $(LINK)
+.venv/.installed: pyproject.toml metadata.txt | $(LINK)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fleetcover needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
 	@test -x $(BIN)/pip || scripts/make_venv.sh $(PYTHON) .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test]'

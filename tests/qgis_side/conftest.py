@@ -1,9 +1,11 @@
 """These tests run in QGIS's own Python, and start the real engine from the checkout's .venv."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
+from pilot import Pilot
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 import fleetcover
@@ -22,6 +24,37 @@ def plugin(qgis_iface, qgis_processing, qgis_new_project, monkeypatch):
     yield loaded
     loaded.unload()
     QgsProject.instance().clear()  # a layer that outlives QGIS crashes it
+
+
+@pytest.fixture
+def pilot(plugin, qgis_iface, tmp_path, monkeypatch):
+    """A user at the open panel, over an empty map in the Greek Grid."""
+    raised = []
+    monkeypatch.setattr(sys, "excepthook", lambda *error: raised.append(error[1]))
+    made = Pilot(plugin, qgis_iface, raised)
+    made.dock.planning.output.setFilePath(str(tmp_path / "σχέδια & plans"))
+    yield made
+    made.close()
+    if raised:
+        raise raised[0]
+
+
+@pytest.fixture
+def planned(pilot):
+    """The pilot has drawn a field with a zone, placed two launch points, and planned for two."""
+    dock = pilot.dock
+    pilot.draw(dock.site.area, 0, 0, 300, 200)
+    pilot.draw(dock.site.zones, 130, 80, 170, 120)
+    pilot.press(dock.site.launches.draw_button)
+    pilot.click(-50, -50)
+    pilot.click(350, -50)
+    dock.fleet.add_button.menu().actions()[0].trigger()
+    pilot.type_in_fleet("name", 1, "O'Hara & <i>")
+    dock.planning.options.widget("clearance").setValue(15)
+    dock.planning.options.widget("effort").setCurrentText("quick")
+    pilot.run(dock.plan_button)
+    assert dock.planning.current, pilot.messages()
+    return pilot
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""Talking to the vehicles: upload, commands and the live view."""

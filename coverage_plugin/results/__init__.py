@@ -1,0 +1,1 @@
+"""A finished plan, on the map and in figures."""

@@ -1,0 +1,1 @@
+"""The site: picking layers, and drawing on the map."""

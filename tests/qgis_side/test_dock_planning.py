@@ -1,0 +1,168 @@
+"""The fleet, planning, the result and export, through the panel and the real engine."""
+
+import csv
+import json
+import os
+
+import pytest
+from pilot import box, layer_named, place, routes, shapes_in_grid
+from qgis.core import (
+    QgsDateTimeRange,
+    QgsExpressionContextUtils,
+    QgsGeometry,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsTemporalNavigationObject,
+)
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from fleetcover.coverage_plugin.results.layers import plan_group
+
+
+def choose_file(monkeypatch, path):
+    for name in ("getOpenFileName", "getSaveFileName"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+
+
+def test_every_option_of_plan_has_a_place_in_the_panel(pilot, root):
+    rows = json.loads((root / "resources" / "options.json").read_text())
+    for row in rows:
+        if "plan" in row.get("commands", ["plan"]) and row.get("group") != "Without a fleet table":
+            name = row["name"]
+            assert name in pilot.dock.site.pickers or pilot.dock.planning.options.widget(name)
+
+
+def test_a_fleet_survives_saving_and_loading(pilot, tmp_path, monkeypatch):
+    fleet = pilot.dock.fleet
+    for preset in fleet.add_button.menu().actions()[:5]:
+        preset.trigger()
+    pilot.type_in_fleet("name", 0, "=1+1")
+    pilot.type_in_fleet("camera", 1, "D")
+    before = fleet.table.vehicles()
+    assert (before[1]["camera"], before[1].get("swath_m")) == ("DJI Mavic 3 Enterprise", None)
+    choose_file(monkeypatch, tmp_path / "στόλος.csv")
+    pilot.press(fleet.save_button)
+    cells = csv.DictReader((tmp_path / "στόλος.csv").read_text("utf-8-sig").splitlines())
+    assert next(cells)["name"] == "'=1+1"
+    pilot.press(fleet.remove_button)
+    assert len(fleet.table.vehicles()) == 5
+    pilot.run(fleet.load_button)
+    after = fleet.table.vehicles()
+    assert [old.items() <= new.items() for old, new in zip(before, after, strict=True)] == [
+        True
+    ] * 6
+    assert "swath_m" not in after[1]  # it must follow the altitude
+
+
+def test_errors_come_in_the_engines_words_and_as_plain_text(pilot):
+    pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
+    pilot.type_in_fleet("speed_mps", 0, "<b>fast")
+    pilot.run(pilot.dock.plan_button)
+    assert "Fleet, vehicle 1: speed_mps is '<b>fast'. Give a number" in pilot.messages()
+    assert plan_group() is None
+
+
+def test_cancel_stops_the_engine_and_writes_nothing(pilot, tmp_path):
+    jobs = pilot.dock.jobs
+    pilot.press(pilot.dock.site.example_button)
+    pilot.dock.planning.options.widget("effort").setCurrentText("best")
+    pilot.press(pilot.dock.plan_button)
+    assert not pilot.dock.plan_button.isEnabled()
+    pilot.wait_until(lambda: "Starting" in jobs.stage.text() or jobs.bar.value() > 0)
+    pilot.run(jobs.cancel_button)
+    assert pilot.messages() == "Cancelled."
+    assert not list(tmp_path.rglob("*.gpkg"))
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+
+
+def picture(layer, extent, when):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(QgsProject.instance().crs())
+    settings.setOutputSize(QSize(600, 500))
+    settings.setExtent(extent)
+    if when is not None:
+        settings.setIsTemporal(True)
+        settings.setTemporalRange(when)
+    context = settings.expressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image, to_pixel = job.renderedImage(), settings.mapToPixel()
+    return lambda point: image.pixelColor(to_pixel.transform(point).toQPointF().toPoint()).name()
+
+
+def test_from_drawing_to_missions_on_disk(planned, tmp_path, report):
+    pilot, dock = planned, planned.dock
+    folder = dock.planning.current.folder
+    found = report(folder)
+    assert folder.parent == tmp_path / "σχέδια & plans"
+    assert found["coverage_pct"] >= 99.5
+    [zone] = shapes_in_grid(layer_named("Drawn zones"))
+    assert 14.9 < routes().distance(zone) < 30
+    assert routes().distance(QgsGeometry.fromPointXY(place(-50, -50))) < 10
+    assert routes().distance(QgsGeometry.fromPointXY(place(350, -50))) < 10
+    assert {"Playback", "Routes", "Regions"} <= {node.name() for node in plan_group().children()}
+    table = dock.result.table
+    assert table.isVisible()
+    for row, vehicle in enumerate(found["vehicles"]):
+        name, _, home, km, sorties = (table.item(row, n).text() for n in range(5))
+        hours, minutes, seconds = map(int, home.split(":"))
+        assert (name, int(sorties)) == (vehicle["name"], vehicle["sorties"])
+        assert 3600 * hours + 60 * minutes + seconds == pytest.approx(vehicle["finish_s"], abs=0.5)
+        assert float(km) == pytest.approx(vehicle["length_m"] / 1000, abs=0.05)
+
+    dock.result.export_options.widget("format").setCurrentText("waypoints")
+    pilot.run(dock.result.export_button)
+    assert len(list(folder.glob("missions/*.waypoints"))) == len(found["sorties"])
+
+    # A zone drawn afterwards, across the routes, keeps the old missions from going out.
+    pilot.draw(dock.site.zones, 10, 10, 100, 190)
+    dock.result.export_options.widget("format").setCurrentText("gpx")
+    pilot.run(dock.result.export_button)
+    assert "cross a zone in 'Drawn zones'" in pilot.messages()
+    assert not list(folder.glob("missions/*.gpx"))
+
+    project = QgsProject.instance()
+    project.write(str(tmp_path / "job.qgz"))
+    project.clear()
+    assert dock.planning.current is None
+    project.read(str(tmp_path / "job.qgz"))
+    assert (dock.planning.current.folder, table.rowCount()) == (folder, 2)
+    assert len(project.mapLayersByName("Routes")) == 1
+
+
+def test_the_temporal_controller_plays_the_mission(planned):
+    controller = QgsTemporalNavigationObject()
+    planned.canvas.setTemporalController(controller)
+    planned.press(planned.dock.result.play_button)
+    controller.pause()
+    planned.canvas.setTemporalController(None)
+    layer, whole = layer_named("Playback"), controller.temporalExtents()
+    assert whole.begin().secsTo(whole.end()) >= planned.dock.planning.current.report["makespan_s"]
+    legs = [leg for leg in layer.getFeatures() if leg["vehicle"] == "quad1" and leg["sensing"]]
+    leg = max(legs, key=lambda each: each["end_s"] - each["start_s"])
+    [line] = shapes_in_grid(layer, lambda each: each.id() == leg.id())
+    halfway = whole.begin().addSecs(round((leg["start_s"] + leg["end_s"]) / 2))
+    extent = box(-100, -100, 400, 300).boundingBox()
+    colour_at = picture(layer, extent, QgsDateTimeRange(halfway, halfway.addSecs(1)))
+    behind, there, ahead = (line.interpolate(line.length() * k).asPoint() for k in (0.2, 0.5, 0.8))
+    assert [colour_at(each) for each in (behind, there, ahead)] == ["#0072b2", "#0072b2", "#ffffff"]
+    assert picture(layer, extent, None)(there) == "#ffffff"
+
+
+def test_a_goal_on_the_map_becomes_a_trip(planned):
+    pilot, fly = planned, planned.dock.fly
+    fly.goal.parent().setCollapsed(False)
+    pilot.press(fly.goal.draw_button)
+    pilot.click(400, 300)
+    pilot.click(250, 250)
+    pilot.run(fly.goto_button)
+    assert "There and back" in pilot.messages()
+    assert routes().distance(QgsGeometry.fromPointXY(place(250, 250))) < 2
+    assert [each.name for each in pilot.dock.result.folders()] == ["01-plan", "02-goto"]
