@@ -8,7 +8,7 @@ import numpy as np
 
 from .geometry import without_repeats
 from .job import Job, Member
-from .join.sorties import Sortie
+from .join.sortie import Sortie
 from .model import Array
 from .motion import clock_of
 
@@ -23,11 +23,15 @@ class Pace:
     overhead_s: float  # of each sortie: up and down, out and home
     endurance_s: float
     turnaround_s: float
+    used_s: float = 0.0  # of its first battery
 
     def work_by(self, finish_s: float) -> float:
         """The work that can be done, with the vehicle home by `finish_s`."""
         if math.isinf(self.endurance_s):
             return self.rate_m2ps * max(finish_s - self.overhead_s, 0.0)
+        return self._fresh_work_by(finish_s + self.used_s) - self._fresh_work_by(self.used_s)
+
+    def _fresh_work_by(self, finish_s: float) -> float:
         full, rest_s = divmod(finish_s, self.endurance_s + self.turnaround_s)
         each_s = FULL_SORTIE * max(self.endurance_s - self.overhead_s, 0.05 * self.endurance_s)
         return self.rate_m2ps * (full * each_s + min(max(rest_s - self.overhead_s, 0.0), each_s))
@@ -40,16 +44,23 @@ def guessed_pace(member: Member, distance_m: float) -> Pace:
     """Before there is a route, for ground about `distance_m` from the pad."""
     vehicle = member.vehicle
     overhead_s = member.vertical_s + 2 * min(distance_m, member.range_m) / vehicle.speed_mps
-    return Pace(vehicle.sweep_rate_m2ps, overhead_s, vehicle.endurance_s, vehicle.turnaround_s)
+    return _pace(member, vehicle.sweep_rate_m2ps, overhead_s)
+
+
+def _pace(member: Member, rate_m2ps: float, overhead_s: float) -> Pace:
+    vehicle, used_s = member.vehicle, 0.0
+    if member.outset is not None and math.isfinite(vehicle.endurance_s):
+        used_s = min(vehicle.endurance_s - member.outset.battery_s, vehicle.endurance_s)
+    return Pace(rate_m2ps, overhead_s, vehicle.endurance_s, vehicle.turnaround_s, used_s)
 
 
 def measured_pace(member: Member, sorties: Sequence[Sortie], work_m2: float) -> Pace:
     vehicle = member.vehicle
+    sorties = [sortie for sortie in sorties if sortie.runs]
     ways = [way for sortie in sorties for way in (sortie.ways[0], sortie.ways[-1])]
     overhead_s = sum(clock_of(vehicle, without_repeats(way))[-1] for way in ways) / len(sorties)
     working_s = sum(sortie.seconds(member) - overhead_s for sortie in sorties)
-    rate_m2ps = work_m2 / max(working_s, 1.0)
-    return Pace(rate_m2ps, overhead_s, vehicle.endurance_s, vehicle.turnaround_s)
+    return _pace(member, work_m2 / max(working_s, 1.0), overhead_s)
 
 
 def given_shares(job: Job) -> Array | None:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from .draping import draped
 from .errors import InputError
 from .geometry import step_lengths, transit_level_m, without_repeats
 from .job import Member, prepare_job
@@ -41,6 +42,8 @@ def errand(plan: Solution, name: str, goal: Array, hold_s: float) -> Solution:
         hold_s = 0.0
         warnings.append("Only a multirotor waits at the goal; this vehicle passes it and returns.")
     out, home = map(without_repeats, ways)
+    if member.terrain is not None:
+        out, home = draped(member, member.terrain, ways)
     parts = [
         (out, clock_of(vehicle, out)[-1]),
         (out[[-1, -1]], hold_s),
@@ -58,7 +61,8 @@ def errand(plan: Solution, name: str, goal: Array, hold_s: float) -> Solution:
         for seq, ((points, _), times) in enumerate(zip(parts, pairwise(clock), strict=True))
     )
     options = replace(plan.options, method="goto")
-    return Solution(plan.site, (vehicle,), options, {}, legs, tuple(warnings))
+    site = replace(plan.site, starts={})
+    return Solution(site, (vehicle,), options, {}, legs, tuple(warnings))
 
 
 def _member(plan: Solution, name: str) -> Member:
@@ -73,7 +77,7 @@ def _member(plan: Solution, name: str) -> Member:
     level_m = transit_level_m(transits, name)
     launch = min(plan.site.launches, key=lambda each: math.dist(each.xy, pad))
     vehicle = replace(fleet[name], launch=launch.name, altitude_m=level_m)
-    member = prepare_job(plan.site, [vehicle], plan.options).members[0]
+    member = prepare_job(replace(plan.site, starts={}), [vehicle], plan.options).members[0]
     pad = member.router.nearest(pad[None])[0]
     return replace(member, ways=WaysFrom(member.router, pad), transit_m=level_m)
 

@@ -77,6 +77,17 @@ def ragged_range(counts: Array) -> tuple[Array, Array]:
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 
 
+def subdivided(line: Array, pieces: Array) -> tuple[Array, Array, Array]:
+    """Each step in at least so many even pieces, and at least one.
+
+    Gives the points, the step that each begins or lies in, and which are the line's own.
+    """
+    counts = np.maximum(np.ceil(pieces), 1).astype(np.int64)
+    step, place = ragged_range(counts)
+    between = line[step] + (place / counts[step])[:, None] * np.diff(line, axis=0)[step]
+    return np.vstack([between, line[-1]]), np.r_[step, len(counts)], np.r_[place == 0, True]
+
+
 def chords(edges: Array, angle: float, offsets: Array) -> tuple[Array, Array, Array]:
     """Where parallel lines, at ascending `offsets` across `angle`, run inside a boundary.
 

@@ -1,6 +1,6 @@
 """Where each vehicle starts: launch points, corridors from the beach, and pads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import shapely
 
 from .errors import InputError
 from .geometry import grow, polygonal, polygons_of
-from .model import Array, Geometry, Launch, Site, Vehicle
+from .model import Array, Geometry, Launch, Site, Start, Vehicle
 from .space.free_space import fine_keep_out
 from .space.router import Router, WaysFrom
 from .turning.runway import straights_m
@@ -18,6 +18,7 @@ PAD_SPACING_M = 5.0
 PAD_FIELD_M = 22.0  # no pad is further than this from its launch point
 CORRIDOR_HALF_WIDTH_M = 12.0  # free to fly in, either side of the line from the beach
 LONG_CORRIDOR_M = 500.0
+MOVED = " (moved)"  # ends the name of the place where a beach's boats start
 
 
 def prepare_launches(
@@ -44,7 +45,7 @@ def prepare_launches(
             line = shapely.shortest_line(
                 shapely.Point(launch.xy), _roomy(given, clearance_m + room_m)
             )
-            moved = Launch(f"{launch.name} (moved)", *line.coords[1])
+            moved = Launch(launch.name + MOVED, *line.coords[1])
             site = replace(site, launches=(*site.launches, moved))
             homes = [moved if index in afloat else home for index, home in enumerate(homes)]
             warnings.append(
@@ -144,28 +145,38 @@ def assign_launches(fleet: Sequence[Vehicle], site: Site) -> list[Launch]:
         chosen[index] = by_name[vehicle.launch.casefold()]
     for index in range(len(fleet)):
         if index not in chosen:
-            chosen[index] = min(near, key=list(chosen.values()).count)
+            ashore = [
+                each for each in near if not (fleet[index].flies and each.name.endswith(MOVED))
+            ]
+            chosen[index] = min(ashore or launches, key=list(chosen.values()).count)
     return [chosen[index] for index in range(len(fleet))]
 
 
 def lay_pads(
-    fleet: Sequence[Vehicle], homes: Sequence[Launch], routers: Sequence[Router]
+    fleet: Sequence[Vehicle],
+    homes: Sequence[Launch],
+    routers: Sequence[Router],
+    starts: Mapping[str, Start],
 ) -> list[Array]:
     """A spot for each vehicle, as near its launch point as the other pads allow.
 
     Fixed wings use the point itself, in turn, and the others keep off it.
     """
     pads: list[Array] = []
+    kept = [np.array(start.pad) for start in starts.values()]
     runways = [
         home.xy for each, home in zip(fleet, homes, strict=True) if each.type == "fixed_wing"
     ]
     for vehicle, launch, router in zip(fleet, homes, routers, strict=True):
+        if vehicle.name in starts:
+            pads.append(np.array(starts[vehicle.name].pad))
+            continue
         if vehicle.type == "fixed_wing" or not router.holds(launch.xy):
             pads.append(launch.xy)
             continue
         spots = _honeycomb() + launch.xy
         reachable = WaysFrom(router, launch.xy).lengths(spots) <= 1.5 * PAD_FIELD_M
-        for taken, gap_m in ((pads, PAD_SPACING_M), (runways, 3 * PAD_SPACING_M)):
+        for taken, gap_m in (([*pads, *kept], PAD_SPACING_M), (runways, 3 * PAD_SPACING_M)):
             for pad in taken:
                 reachable &= np.hypot(*(spots - pad).T) > gap_m - 0.01
         if not reachable.any():

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+
+from .terrain import Terrain
 
 Array = NDArray[Any]
 Geometry = Any  # shapely ships no types
@@ -64,12 +66,54 @@ class Vehicle:
 
     @property
     def radius_m(self) -> float:
-        """0 for a vehicle that can turn on the spot."""
-        return float(self.turn_radius_m or 0)
+        """Of its tightest circle over the ground; 0 if it can turn on the spot."""
+        return float(self.turn_radius_m or 0) * (self.fastest_mps / self.speed_mps) ** 2
+
+    @property
+    def wind_mps(self) -> complex:
+        """The air's motion to the east, and as the imaginary part to the north."""
+        return 0j
+
+    @property
+    def fastest_mps(self) -> float:
+        """A multirotor is told its speed over the ground, and a fixed wing that in the air."""
+        return self.speed_mps + abs(self.wind_mps) * (self.type == "fixed_wing")
+
+    def ground_speeds(self, moves: Array) -> Array:
+        """Its cruising speed along each row of x and y."""
+        if not self.wind_mps:
+            return np.full(len(moves), float(self.speed_mps))
+        wind = self.wind_mps * np.exp(-1j * np.arctan2(moves[:, 1], moves[:, 0]))
+        return np.minimum(wind.real + np.sqrt(self.speed_mps**2 - wind.imag**2), self.fastest_mps)
+
+    def round_trip_speeds(self, angles: Array) -> Array:
+        """Its mean speed there and back, along directions counterclockwise from east."""
+        moves = np.c_[np.cos(angles), np.sin(angles)]
+        return 2 / (1 / self.ground_speeds(moves) + 1 / self.ground_speeds(-moves))
+
+    def row(self) -> dict[str, Any]:
+        return {column.name: getattr(self, column.name) for column in fields(Vehicle)}
+
+    def in_wind(self, options: "Options") -> "Vehicle":
+        """The vehicle as it moves on the day. Boats and rovers do not feel the wind."""
+        if not (options.wind_mps and self.flies):
+            return Vehicle(**self.row())
+        bearing = math.radians(options.wind_from_deg)
+        wind = -options.wind_mps * complex(math.sin(bearing), math.cos(bearing))
+        return _Windborne(**self.row(), wind=wind)
 
     @property
     def sweep_rate_m2ps(self) -> float:
         return self.speed_mps * self.swath_m
+
+
+@dataclass(frozen=True)
+class _Windborne(Vehicle):
+    wind: complex = 0j
+
+    @property
+    def wind_mps(self) -> complex:
+        return self.wind
 
 
 @dataclass(frozen=True)
@@ -85,6 +129,17 @@ class Launch:
 
 
 @dataclass(frozen=True)
+class Start:
+    """How a replan finds a vehicle."""
+
+    pad: tuple[float, float]
+    place: tuple[float, float, float] | None = None  # with the height above the pad, if under way
+    heading: float = 0.0  # counterclockwise from east
+    used_s: float = 0.0  # of its battery
+    ready_s: float = 0.0  # until its turnaround is over
+
+
+@dataclass(frozen=True)
 class Site:
     area: Geometry
     zones: Geometry  # no-fly zones, the area's holes among them
@@ -94,6 +149,11 @@ class Site:
     shore: Geometry = field(default_factory=shapely.Polygon)
     last_seen: tuple[tuple[float, float], ...] = ()  # where a search starts
     corridors: Geometry = field(default_factory=shapely.Polygon)  # shore that aircraft may cross
+    terrain: Terrain | None = None
+    # What a replan adds: the ground already covered, the part of `zones` that is new, the fleet.
+    covered: Geometry = field(default_factory=shapely.Polygon)
+    new_zones: Geometry = field(default_factory=shapely.Polygon)
+    starts: Mapping[str, Start] = field(default_factory=dict)
 
     @cached_property
     def no_fly(self) -> Geometry:
@@ -102,6 +162,30 @@ class Site:
     def no_fly_for(self, vehicle: Vehicle) -> Geometry:
         is_same = vehicle.flies or self.corridors.is_empty
         return self.no_fly if is_same else self.no_fly.union(self.corridors)
+
+    def barred_to(self, vehicle: Vehicle, place: Array) -> Geometry:
+        """What a vehicle may not touch even on its way out of a zone that it is in at `place`."""
+        # The rim of a new zone is not to be taken for an old one.
+        old = shapely.get_parts(self.no_fly_for(vehicle).difference(self.new_zones.buffer(0.01)))
+        return shapely.union_all([shapely.Polygon(), *old[~shapely.intersects_xy(old, *place[:2])]])
+
+    def base_m(self, vehicle: Vehicle, pad: Array) -> float:
+        """What to add to a vehicle's heights, to compare them with another's."""
+        if self.terrain is None:
+            return 0.0
+        # Boats and rovers all share one level, so they are put at the first launch point's.
+        height_m = self.terrain.height_m(pad if vehicle.flies else self.launches[0].xy)
+        return float(np.nan_to_num(height_m))
+
+    def under_way(self, name: str, sortie: int) -> Start | None:
+        """The start of a sortie that does not begin at its pad."""
+        start = self.starts.get(name)
+        return start if start and start.place and sortie == 1 else None
+
+    @cached_property
+    def left(self) -> Geometry:
+        """What is still to be covered."""
+        return self.target if self.covered.is_empty else self.target.difference(self.covered)
 
     @cached_property
     def target(self) -> Geometry:
@@ -130,6 +214,9 @@ class Options:
     smooth_mu: float = 0.15
     lloyd_iterations: int = 20
     outward: bool = False
+    height_tolerance_m: float = 10.0
+    wind_mps: float = 0.0
+    wind_from_deg: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +262,9 @@ class Solution:
     warnings: tuple[str, ...] = ()
     cells: Cells | None = None
     figures: Mapping[str, float] = field(default_factory=dict)
+
+    def vehicle(self, name: str) -> Vehicle:
+        return next(each for each in self.fleet if each.name == name)
 
     def sorties(self) -> dict[tuple[str, int], list[Leg]]:
         """Each (vehicle, sortie)'s legs, in flying order."""

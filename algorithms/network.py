@@ -67,6 +67,8 @@ def pad_distances(job: Job, network: Network) -> Array:
         shapely.prepare(member.space)
         able = shapely.dwithin(member.space, points, member.vehicle.swath_m / 2)
         lengths = from_launch[member.launch.name]
+        if member.outset is not None:
+            lengths = (lengths + member.outset.ways.lengths(spots)) / 2
         straight = np.hypot(*(network.centres - member.ways.source).T)
         rows.append(np.where(able, np.where(np.isfinite(lengths), lengths, straight), np.inf))
     distances_m = np.array(rows)

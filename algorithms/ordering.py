@@ -31,7 +31,7 @@ EPSILON_S = 1e-6
 class Links(NamedTuple):
     """What it takes to price the link between any two ends."""
 
-    ends: Array  # rows of x, y, the heading out of the stroke, and the seconds to the pad
+    ends: Array  # x, y, the heading out of the stroke, and the seconds home and from the start
     graph: Graph
     walls: Walls
     speed: float
@@ -59,7 +59,7 @@ def search_order(
     neighbours = NEIGHBOURS + min(int(5 * links.turn_m / member.vehicle.swath_m), 150)
     near = np.empty((len(ends), min(neighbours, len(places)) + 2), np.int64)
     near[2:, 2:] = KDTree(places).query(places, near.shape[1] - 2)[1] + 2
-    near[:2, 2:] = np.argsort(ends[2:, 4], kind="stable")[: near.shape[1] - 2] + 2
+    near[:2, 2:] = np.argsort(ends[2:, 4:].T, kind="stable")[:, : near.shape[1] - 2] + 2
     near[:, :2] = 0, 1
     kicks = min(kicks_per_stroke * len(strokes), MOST_KICK_WORK // len(ends))
     return np.argsort(_search_tour(links, near, kicks, seed))[2::2] - 2
@@ -75,8 +75,10 @@ def _links(strokes: Sequence[Array], member: Member, router: Router) -> Links:
     places = np.array([stroke[at] for stroke in strokes for at in (0, -1)])
     headings = places - np.array([stroke[at] for stroke in strokes for at in (1, -2)])
     headings /= np.hypot(*headings.T)[:, None]
-    ends = np.zeros((len(places) + 2, 5))
-    ends[2:] = np.c_[places, headings, np.minimum(member.ways.lengths(places) / speed, 1e6)]
+    home_m = member.ways.lengths(places)
+    out_m = home_m if member.outset is None else member.ways_out.lengths(places)
+    ends = np.zeros((len(places) + 2, 6))
+    ends[2:] = np.c_[places, headings, np.minimum(np.c_[home_m, out_m] / speed, 1e6)]
     hop_s = member.level_change_s + 20.0
     return Links(ends, router.graph, router.walls, speed, hop_s, member.vehicle.radius_m)
 
@@ -99,7 +101,7 @@ def _least_cost(links: Links, i: int, j: int) -> float:
     if i // 2 == j // 2:
         return np.inf
     if min(i, j) < 2:
-        return ends[max(i, j), 4]
+        return ends[max(i, j), 4 + min(i, j)]
     return math.sqrt((ends[i, 0] - ends[j, 0]) ** 2 + (ends[i, 1] - ends[j, 1]) ** 2) / links.speed
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .geometry import ragged_range
+from .geometry import step_lengths, subdivided
 from .job import Job
 from .model import LEVEL_GAP_M, Array, Launch, Leg, Site, Solution, Vehicle
 from .motion import clock_of
@@ -26,60 +27,102 @@ class _Flight:
     vehicle: Vehicle
     launch: Launch
     points: Array
-    heights: Array  # each slice's lowest and highest
+    heights: Array  # each slice's lowest and highest, on one scale for the whole fleet
     clock: Array
-    middles: KDTree
-    longest_m: float
+    at_pad_s: Array  # its take-off, unless it is under way, and its landing
+
+    @cached_property
+    def middles(self) -> KDTree:
+        return KDTree((self.points[1:, :2] + self.points[:-1, :2]) / 2)
+
+    @cached_property
+    def longest_m(self) -> float:
+        return float(step_lengths(self.points).max())
+
+    def after_waiting(self, seconds: float) -> "_Flight":
+        """A vehicle that is under way is in the others' way while it waits."""
+        if len(self.at_pad_s) > 1 or not seconds:
+            return self
+        return replace(
+            self, points=np.vstack([self.points[0], self.points]),
+            heights=np.vstack([self.heights[0], self.heights]), clock=np.r_[-seconds, self.clock],
+        )  # fmt: skip
 
 
 def schedule(job: Job, sorties: Sequence[Sequence[list[Leg]]]) -> list[Leg]:
     """Every vehicle's legs, numbered and on one clock. Each sortie starts as early as it can."""
-    waiting = {index: list(own) for index, own in enumerate(sorties) if own}
-    ready_s = dict.fromkeys(waiting, 0.0)
+    flights = [
+        [_flight(member.vehicle, legs, job.site) for legs in own]
+        for member, own in zip(job.members, sorties, strict=True)
+    ]
+    batteries_s = {at: each.outset.battery_s for at, each in enumerate(job.members) if each.outset}
+    first = sorted(batteries_s, key=lambda at: batteries_s[at] - flights[at][0].clock[-1])
+    for _ in range(len(first) ** 2 + 1):
+        starts_s, in_the_way = _book(job, flights, first)
+        if in_the_way is None:
+            break
+        first.insert(0, first.pop(first.index(in_the_way)))
+    timed = []
+    for own, own_starts_s in zip(sorties, starts_s, strict=True):
+        pairs = [(leg, at_s) for legs, at_s in zip(own, own_starts_s, strict=True) for leg in legs]
+        timed += [
+            replace(leg, seq=seq, start_s=leg.start_s + start_s, end_s=leg.end_s + start_s)
+            for seq, (leg, start_s) in enumerate(pairs)
+        ]
+    return timed
+
+
+def _book(
+    job: Job, flights: Sequence[Sequence[_Flight]], first: Sequence[int]
+) -> tuple[list[list[float]], int | None]:
+    """Each sortie's start, and any of those who go `first` that would be met while it waits."""
+    waiting = {index: list(own) for index, own in enumerate(flights) if own}
+    starts = [job.site.starts.get(member.vehicle.name) for member in job.members]
+    ready_s = [start.ready_s if start else 0.0 for start in starts]
     booked: list[tuple[_Flight, float]] = []
-    timed: list[list[Leg]] = [[] for _ in sorties]
+    starts_s: list[list[float]] = [[] for _ in flights]
+    queue, in_the_way = list(first), None
 
     def urgency(index: int) -> tuple[float, float]:
-        return ready_s[index], -sum(legs[-1].end_s for legs in waiting[index])
+        return ready_s[index], -sum(flight.clock[-1] for flight in waiting[index])
 
-    while waiting:
-        index = min(waiting, key=urgency)
-        vehicle, legs = job.members[index].vehicle, waiting[index].pop(0)
-        flight = _flight(vehicle, legs, job.site)
+    def earliest(flight: _Flight, from_s: float) -> float:
         barred = [
             _clashes(flight, other, job.options.separation_m) + start_s
             for other, start_s in booked
-            if other.vehicle != vehicle and start_s + other.clock[-1] + RUNWAY_S > ready_s[index]
+            if other.vehicle != flight.vehicle and start_s + other.clock[-1] + RUNWAY_S > from_s
         ]
-        start_s = _earliest(ready_s[index], np.concatenate([np.empty((0, 2)), *barred]))
-        booked.append((flight, start_s))
-        timed[index] += [
-            replace(leg, seq=seq, start_s=leg.start_s + start_s, end_s=leg.end_s + start_s)
-            for seq, leg in enumerate(legs, len(timed[index]))
-        ]
-        ready_s[index] = timed[index][-1].end_s + vehicle.turnaround_s
+        return _earliest(from_s, np.concatenate([np.empty((0, 2)), *barred]))
+
+    while waiting:
+        index = queue.pop(0) if queue else min(waiting, key=urgency)
+        flight = waiting[index].pop(0)
+        start_s = earliest(flight, ready_s[index])
+        held = flight.after_waiting(start_s)
+        if held is not flight and in_the_way is None and earliest(held, start_s) > start_s:
+            in_the_way = index
+        booked.append((held, start_s))
+        starts_s[index].append(start_s)
+        ready_s[index] = start_s + flight.clock[-1] + flight.vehicle.turnaround_s
         if not waiting[index]:
             del waiting[index]
-    return [leg for legs in timed for leg in legs]
+    return starts_s, in_the_way
 
 
 def _flight(vehicle: Vehicle, legs: Sequence[Leg], site: Site) -> _Flight:
     corners = np.concatenate([legs[0].points[:1], *(leg.points[1:] for leg in legs)])
-    seconds = np.diff(clock_of(vehicle, corners))
-    counts = np.maximum(np.ceil(seconds / SLICE_S), 1).astype(np.int64)
-    step, place = ragged_range(counts)
-    between = corners[step] + (place / counts[step])[:, None] * np.diff(corners, axis=0)[step]
-    points = np.vstack([between, corners[-1]])
+    seconds = clock_of(vehicle, corners)
     # Timed at an even pace within each step; DRIFT_S is several times the error in that.
-    clock = np.r_[0, np.cumsum((seconds / counts)[step])]
-    longest_m = float(np.hypot(*np.diff(points[:, :2], axis=0).T).max())
-    launch = min(site.launches, key=lambda each: np.hypot(*(each.xy - points[0, :2])))
-    middles = KDTree((points[1:, :2] + points[:-1, :2]) / 2)
+    timed, step, _ = subdivided(np.c_[corners, seconds], np.diff(seconds) / SLICE_S)
+    points, clock, pad = timed[:, :3], timed[:, 3], corners[-1, :2]
+    launch = min(site.launches, key=lambda each: np.hypot(*(each.xy - pad)))
     heights = np.sort(np.c_[points[:-1, 2], points[1:, 2]], axis=1)
     if vehicle.type == "fixed_wing":  # it may climb or sink faster than planned
         spans = [(leg.points[:, 2].min(), leg.points[:, 2].max()) for leg in legs]
-        heights = np.repeat(spans, [len(leg.points) - 1 for leg in legs], axis=0)[step]
-    return _Flight(vehicle, launch, points, heights, clock, middles, longest_m)
+        heights = np.repeat(spans, [len(leg.points) - 1 for leg in legs], axis=0)[step[:-1]]
+    heights = heights + site.base_m(vehicle, pad)
+    at_pad_s = clock[[-1] if site.under_way(vehicle.name, legs[0].sortie) else [0, -1]]
+    return _Flight(vehicle, launch, points, heights, clock, at_pad_s)
 
 
 def _clashes(new: _Flight, old: _Flight, separation_m: float) -> Array:
@@ -97,7 +140,7 @@ def _clashes(new: _Flight, old: _Flight, separation_m: float) -> Array:
     ]
     if new.launch != old.launch:
         return spans
-    together = (old.clock[[0, -1]] - new.clock[[0, -1], None]).reshape(-1, 1)
+    together = (old.at_pad_s - new.at_pad_s[:, None]).reshape(-1, 1)
     turn_s = RUNWAY_S if "fixed_wing" in (new.vehicle.type, old.vehicle.type) else TURN_S
     return np.concatenate([spans, together + np.array([-turn_s, turn_s])])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .geometry import step_lengths, without_repeats
 from .job import Member
-from .join.sorties import Sortie
+from .join.sortie import Sortie
 from .model import Array, Leg, LegKind, Vehicle
 from .motion import clock_of
 
@@ -20,10 +20,12 @@ def legs_of(member: Member, sortie: Sortie, number: int) -> list[Leg]:
     """The legs of one sortie, timed from its take-off and not yet numbered."""
     vehicle = member.vehicle
     drafts: list[tuple[LegKind, Array]] = []
+    if sortie.escape is not None and len(sortie.escape) > 1:
+        drafts.append(("transit", sortie.escape))
     for index, way in enumerate(sortie.ways):
         drafts += [("transit", part) for part in _transit(without_repeats(way), vehicle)]
         if index < len(sortie.runs):
-            drafts += _survey(sortie.runs[index], vehicle.altitude_m, vehicle.swath_m)
+            drafts += _survey(sortie.runs[index], vehicle.swath_m)
     track = np.concatenate([drafts[0][1][:1], *(points[1:] for _, points in drafts)])
     times = clock_of(vehicle, track)[
         np.cumsum([0, *(len(each) - 1 for _, each in drafts)])
@@ -40,7 +42,12 @@ def legs_of(member: Member, sortie: Sortie, number: int) -> list[Leg]:
 def _nominal_m(member: Member, kind: LegKind, points: Array) -> float:
     if kind != "transit":
         return member.vehicle.altitude_m
-    return round(float(np.clip(member.transit_m, points[:, 2].min(), points[:, 2].max())), 2)
+    heights, spread_m = points[:, 2], 0.0
+    if (terrain := member.terrain) is not None:
+        heights = heights + terrain.height_m(member.ways.source) - terrain.at(points).smooth
+        spread_m = member.options.height_tolerance_m
+    nearest_m = float(np.clip(member.transit_m, heights.min(), heights.max()))
+    return member.transit_m if abs(nearest_m - member.transit_m) < spread_m else round(nearest_m, 2)
 
 
 def _transit(points: Array, vehicle: Vehicle) -> list[Array]:
@@ -63,9 +70,8 @@ def _transit(points: Array, vehicle: Vehicle) -> list[Array]:
     return [points[first : last + 1] for first, last in pairwise(bounds)]
 
 
-def _survey(run: Array, altitude_m: float, swath_m: float) -> list[tuple[LegKind, Array]]:
-    points = np.c_[run, np.full(len(run), altitude_m)]
-    passes = step_lengths(run) >= SHORTEST_PASS * swath_m
+def _survey(points: Array, swath_m: float) -> list[tuple[LegKind, Array]]:
+    passes = step_lengths(points) >= SHORTEST_PASS * swath_m
     bounds = [0]
     for step in range(1, len(passes)):
         if passes[step] or passes[step - 1] or step - bounds[-1] >= LONGEST_TURN:

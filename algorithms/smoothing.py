@@ -14,7 +14,7 @@ from scipy.linalg import solveh_banded
 
 from .compiled import compiled
 from .errors import InputError
-from .geometry import ragged_range, step_lengths
+from .geometry import step_lengths, subdivided
 from .model import Array
 from .space.walls import Walls, clear_steps, is_clear
 
@@ -34,18 +34,11 @@ def smooth(points: ArrayLike, *, p: int = 5, mu: float = 0.15, closed: bool = Fa
         raise InputError(f"p is {p} and mu is {mu}. Give a whole p and a mu, both 0 or more.")
     if closed and (len(path) == 1 or (path[0] != path[-1]).any()):
         path = np.vstack([path, path[0]])
-    dense, _, own = _subdivided(path, np.full(len(path) - 1, p + 1))
+    dense, _, own = subdivided(path, np.full(len(path) - 1, p + 1))
     if not closed:
         return dense + _shifts(dense, own, np.full(len(dense), mu), False)
     curve = dense[:-1] + _shifts(dense[:-1], own[:-1], np.full(len(dense) - 1, mu), True)
     return np.vstack([curve, curve[0]])
-
-
-def _subdivided(path: Array, counts: Array) -> tuple[Array, Array, Array]:
-    """Each step in so many pieces: the points, the step that each begins or is in, the old ones."""
-    step, place = ragged_range(counts)
-    between = path[step] + (place / counts[step])[:, None] * np.diff(path, axis=0)[step]
-    return np.vstack([between, path[-1]]), np.r_[step, len(counts)], np.r_[place == 0, True]
 
 
 def _shifts(points: Array, fixed: Array, mu: Array, closed: bool) -> Array:
@@ -73,10 +66,9 @@ def _shifts(points: Array, fixed: Array, mu: Array, closed: bool) -> Array:
 
 def curve_within(run: Array, walls: Walls, swath_m: float, p: int, mu: float) -> Array:
     """A run smoothed as a grid's path would be, and tightened wherever it would cross a wall."""
-    path = _subdivided(run, np.maximum(np.round(step_lengths(run) / swath_m), 1).astype(int))[0]
+    path = subdivided(run, np.round(step_lengths(run) / swath_m))[0]
     # The method takes its points to be evenly spaced, so a short step gets fewer.
-    counts = np.maximum(np.round((p + 1) * step_lengths(path) / swath_m), 1).astype(int)
-    dense, step, own = _subdivided(path, counts)
+    dense, step, own = subdivided(path, np.round((p + 1) * step_lengths(path) / swath_m))
     weights = np.full(len(dense), mu)
     for tighter in (*TIGHTENINGS, None):
         shifts = _shifts(dense, own, weights, False)

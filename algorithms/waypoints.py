@@ -6,20 +6,21 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from .geometry import edges_of, ragged_range, step_lengths, without_straight_points
-from .model import ACCEPTANCE_RADIUS_M, WING_SWITCH_S, Array, Geometry, Vehicle
+from .geometry import edges_of, step_lengths, without_straight_points
+from .model import ACCELERATION_MPS2, ACCEPTANCE_RADIUS_M, WING_SWITCH_S, Array, Geometry, Vehicle
 from .smoothing import thinned_to
 from .space.walls import Walls, walls_of
 
 ARC_TOLERANCE = 0.08  # of the turn radius: about one waypoint in 45° of an arc
 SMALLEST_RADIUS_M = 0.1
+SPEED_STEP = 0.01  # of a speed: a smaller change gets no item
 LEAST_ROOM_M = 0.08  # that every route keeps from a zone, even without a clearance
 
 
 def corner_cut_m(vehicle: Vehicle) -> float:
     """How far from its route a turning vehicle may really pass, flying its waypoints."""
     if vehicle.type == "fixed_wing":  # about the most seen with the checker's model of PX4
-        return max(0.14 * vehicle.radius_m, 0.4 * WING_SWITCH_S * vehicle.speed_mps)
+        return max(0.14 * vehicle.radius_m, 0.4 * WING_SWITCH_S * vehicle.fastest_mps)
     return ARC_TOLERANCE * vehicle.radius_m
 
 
@@ -49,8 +50,10 @@ def waypoints(vehicle: Vehicle, stretch: Array, keep_out: Walls) -> Array:
 
 def item_count(vehicle: Vehicle, stretches: Sequence[Array], keep_out: Walls) -> int:
     """The size of the mission for ways and runs in turn."""
-    points = sum(len(waypoints(vehicle, stretch, keep_out)) - 1 for stretch in stretches)
-    return points + extra_items(vehicle, len(stretches) // 2)
+    parts = [waypoints(vehicle, stretch, keep_out)[1:] for stretch in stretches]
+    points = np.concatenate([stretches[0][:1], *parts])
+    changes = int(np.isfinite(speed_changes(vehicle, points)).sum())
+    return len(points) - 1 + changes + extra_items(vehicle, len(stretches) // 2)
 
 
 def extra_items(vehicle: Vehicle, runs: int) -> int:
@@ -58,11 +61,16 @@ def extra_items(vehicle: Vehicle, runs: int) -> int:
     return 1 + (vehicle.type == "fixed_wing") + 2 * runs * bool(vehicle.trigger_distance_m)
 
 
-def with_short_legs(points: Array, longest_m: float) -> Array:
-    counts = np.maximum(np.ceil(step_lengths(points) / longest_m), 1).astype(np.int64)
-    step, place = ragged_range(counts)
-    between = points[step] + (place / counts[step])[:, None] * np.diff(points, axis=0)[step]
-    return np.vstack([between, points[-1]])
+def speed_changes(vehicle: Vehicle, points: Array) -> Array:
+    """The ground speed to set at each of a multirotor's waypoints in a wind, or NaN for none."""
+    changes, now = np.full(len(points), np.nan), vehicle.speed_mps
+    if vehicle.wind_mps and vehicle.type == "multirotor":
+        speeds = vehicle.ground_speeds(np.diff(points, axis=0))
+        # On a short step it never gets up to speed.
+        for at in np.flatnonzero(step_lengths(points) > 2 * speeds**2 / ACCELERATION_MPS2):
+            if abs(speeds[at] - now) > SPEED_STEP * now:
+                now = changes[at] = round(speeds[at], 2)
+    return changes
 
 
 def acceptance_radii(points: Array, no_fly: Geometry) -> Array:

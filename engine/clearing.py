@@ -34,10 +34,35 @@ def clear_for_flight(
     solution: Solution, projection: Projection, options: MissionOptions = USUAL
 ) -> Cleared:
     """Raises PlanningError if the plan breaks a safety rule."""
-    findings, fleet = audit(solution), {vehicle.name: vehicle for vehicle in solution.fleet}
+    findings = audit(solution)
     _refuse(list(findings.faults))
     if not solution.regions:  # an errand is not meant to cover anything, so it leaves no gaps
         findings = replace(findings, uncovered=shapely.Polygon())
+    missions, most_items = missions_of(solution, projection, options), solution.options.max_items
+    for (name, number), made in missions.items():
+        label = f"'{name}', sortie {number},"
+        if options.max_leg and len(made.mission.items) > most_items:
+            raise InputError(
+                f"With --max-leg {options.max_leg:g}, {label} has {len(made.mission.items)} items, "
+                f"over the plan's limit of {most_items}. Raise --max-leg."
+            )
+        faults = px4_faults(made.mission, solution.vehicle(name).type, most_items)
+        _refuse([f"{label} {fault}" for fault in faults])
+        if made.cuts_into_zone:
+            raise CornerCutError(
+                f"The plan is not safe, so no mission was written: {label} would cut a corner into "
+                "a no-fly zone. Plan again with a larger --clearance."
+            )
+    names = file_stems([vehicle.name for vehicle in solution.fleet])
+    return Cleared(
+        findings, missions, {key: f"missions/{names[key[0]]}_{key[1]}" for key in missions}
+    )
+
+
+def missions_of(
+    solution: Solution, projection: Projection, options: MissionOptions
+) -> dict[tuple[str, int], SortieMission]:
+    """Unchecked, so not to be written or sent."""
     zones = {
         flies: shapely.normalize(
             shapely.set_precision(solution.site.no_fly_for(each), 10.0**-DECIMALS)
@@ -46,33 +71,18 @@ def clear_for_flight(
     }
     # The copies forget the precision, to which every later overlay would be rounded.
     zones = {flies: shapely.from_wkb(own.wkb) for flies, own in zones.items()}
+    turning = {each.flies for each in solution.fleet if each.radius_m}  # only arcs are thinned
     walls = {
-        flies: keep_out_walls(own, solution.options.clearance_m) for flies, own in zones.items()
+        flies: keep_out_walls(
+            own if flies in turning else shapely.Polygon(), solution.options.clearance_m
+        )
+        for flies, own in zones.items()
     }
-    missions, most_items = {}, solution.options.max_items
-    for (name, number), legs in solution.sorties().items():
-        vehicle, label = fleet[name], f"'{name}', sortie {number},"
-        made = sortie_mission(
-            vehicle, legs, zones[vehicle.flies], walls[vehicle.flies], projection, options
-        )
-        if options.max_leg and len(made.mission.items) > most_items:
-            raise InputError(
-                f"With --max-leg {options.max_leg:g}, {label} has {len(made.mission.items)} items, "
-                f"over the plan's limit of {most_items}. Raise --max-leg."
-            )
-        _refuse(
-            [f"{label} {fault}" for fault in px4_faults(made.mission, vehicle.type, most_items)]
-        )
-        if made.cuts_into_zone:
-            raise CornerCutError(
-                f"The plan is not safe, so no mission was written: {label} would cut a corner into "
-                "a no-fly zone. Plan again with a larger --clearance."
-            )
-        missions[name, number] = made
-    names = file_stems(list(fleet))
-    return Cleared(
-        findings, missions, {key: f"missions/{names[key[0]]}_{key[1]}" for key in missions}
-    )
+    return {
+        key: sortie_mission(solution, legs, zones[flies], walls[flies], projection, options)
+        for key, legs in solution.sorties().items()
+        for flies in [solution.vehicle(key[0]).flies]
+    }
 
 
 def _refuse(faults: list[str]) -> None:

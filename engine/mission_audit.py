@@ -10,8 +10,6 @@ from ..algorithms.check.autopilot import enters, flown_shapes
 from ..algorithms.check.flight import fly
 from ..algorithms.fence import LOITER_RADIUS_M
 from ..algorithms.model import (
-    ACCEPTANCE_RADIUS_M,
-    GENERAL_ACCEPTANCE_M,
     Array,
     Geometry,
     Leg,
@@ -20,7 +18,7 @@ from ..algorithms.model import (
 from ..algorithms.returns import places_along, unsafe_returns
 from ..formats.projection import Projection
 from ..vehicle_link import items as mav
-from ..vehicle_link.course import Course, Stop, course_of
+from ..vehicle_link.course import Course, Stop, acceptance_radii_m, course_of
 from ..vehicle_link.feasibility import numbered, px4_faults
 from ..vehicle_link.items import Item, Mission
 
@@ -73,7 +71,11 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     faults += _naming(stops, distances == 0, "enters a no-fly zone")
     near = (distances > 0) & (distances < rules.clearance_m - ROUNDING_M)
     faults += _naming(stops, near, f"comes within the clearance of {rules.clearance_m:g} m")
-    real = flown_shapes(vehicle, points, _radii(course, vehicle)) if len(points) > 1 else legs
+    real = (
+        flown_shapes(vehicle, points, acceptance_radii_m(course, vehicle))
+        if len(points) > 1
+        else legs
+    )
     faults += _fence_faults(mission, stops, shapes, real if vehicle.flies else legs, rules)
     if not (distances == 0).any() and enters(real, rules.no_fly).any():
         # How early a boat or rover turns is a setting of the vehicle, which is not known here.
@@ -162,12 +164,6 @@ def _fence_faults(
             yield f"cutting its corners, it may cross a {name} of its fence"
         if hit[-1]:
             yield f"home is on the wrong side of a {name} of its fence, so PX4 would drop that"
-
-
-def _radii(course: Course, vehicle: Vehicle) -> Array:
-    usual_m = ACCEPTANCE_RADIUS_M if vehicle.type == "multirotor" else GENERAL_ACCEPTANCE_M
-    given = [stop.item.param(2) * (stop.item.command == mav.NAV_WAYPOINT) for stop in course.stops]
-    return np.array([min(radius, 1000) if radius > 0 else usual_m for radius in given])
 
 
 def _duration_s(course: Course, points: Array, lengths_m: Array, vehicle: Vehicle) -> float:

@@ -7,12 +7,14 @@ from itertools import groupby
 import numpy as np
 import shapely
 
+from ..algorithms.check.audit import is_escape
 from ..algorithms.check.autopilot import enters, flown_shapes
 from ..algorithms.fence import Fence, fence_for
-from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Geometry, Leg, Vehicle
+from ..algorithms.geometry import step_lengths, subdivided
+from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Geometry, Leg, Solution, Vehicle
 from ..algorithms.returns import Returns, returns_of
 from ..algorithms.space.walls import Walls
-from ..algorithms.waypoints import acceptance_radii, waypoints, with_short_legs
+from ..algorithms.waypoints import acceptance_radii, speed_changes, waypoints
 from ..formats.projection import Projection, wrapped
 from ..vehicle_link.items import Mission
 from ..vehicle_link.mission import Waypoints, mission_of
@@ -42,15 +44,21 @@ class SortieMission:
 
 
 def sortie_mission(
-    vehicle: Vehicle, legs: Sequence[Leg], no_fly: Geometry, keep_out: Walls,
+    solution: Solution, legs: Sequence[Leg], no_fly: Geometry, keep_out: Walls,
     projection: Projection, options: MissionOptions,
 ) -> SortieMission:  # fmt: skip
-    points, sensing = _waypoints(vehicle, legs, keep_out, options.max_leg)
+    vehicle, site = solution.vehicle(legs[0].vehicle), solution.site
+    escape = legs[: is_escape(solution, vehicle, legs[0])]
+    points, sensing = _waypoints(vehicle, legs[len(escape) :], keep_out, options.max_leg)
+    clear = slice(-len(points), None)
+    if escape:
+        before = _waypoints(vehicle, escape, keep_out, options.max_leg)[0][:-1]
+        points, sensing = np.vstack([before, points]), np.r_[np.zeros(len(before), bool), sensing]
     choices = [np.full(len(points), radius_m) for radius_m in SURFACE_RADII_M]
     if vehicle.flies:
         choices = [acceptance_radii(points, no_fly) * (vehicle.type == "multirotor")]
     for radii_m in choices:
-        flown = flown_shapes(vehicle, points, radii_m)
+        flown = flown_shapes(vehicle, points[clear], radii_m[clear])
         if not (cuts := bool(enters(flown, no_fly).any())):
             break
     holds_s = np.zeros(len(points))
@@ -65,10 +73,16 @@ def sortie_mission(
         fence = Fence(
             None, (), (*map(shapely.Polygon, fence.exclusions), *fence.left_out)
         )  # PX4 would read it inside out
-    home = points[-2 if vehicle.type == "fixed_wing" else 0, :2]  # a plane returns to its approach
+    home = points[-2 if vehicle.type == "fixed_wing" else -1, :2]  # a plane returns to its approach
     returns = returns_of(points, home, no_fly, options.max_rally)
     rally_points = returns.rally_points[: None if options.rally else 0]
-    route = Waypoints(points, radii_m, holds_s, sensing)
+    if site.terrain is not None and vehicle.flies:  # PX4 takes their heights for the ground's
+        ground_m = site.terrain.at(rally_points).smooth - site.terrain.height_m(points[-1])
+        rally_points = np.c_[rally_points, ground_m]
+    is_under_way = site.under_way(vehicle.name, legs[0].sortie) is not None
+    route = Waypoints(
+        points, radii_m, holds_s, sensing, speed_changes(vehicle, points), is_under_way
+    )
     mission = mission_of(vehicle, route, fence, rally_points, projection.degrees)
     return SortieMission(
         mission, fence, returns, cuts, None if vehicle.flies else radii_m[0].item()
@@ -82,8 +96,6 @@ def _waypoints(
     parts, sensing = [legs[0].points[:1]], []
     for senses, own in groupby(legs, lambda leg: leg.sensing):
         points = waypoints(vehicle, np.concatenate([leg.points for leg in own]), keep_out)
-        parts.append(
-            (with_short_legs(points, longest_m) if longest_m and len(points) > 1 else points)[1:]
-        )
+        parts.append(subdivided(points, step_lengths(points) / (longest_m or np.inf))[0][1:])
         sensing += [senses] * len(parts[-1])
     return np.concatenate(parts).round(DECIMALS), np.array([*sensing, False])

@@ -55,10 +55,19 @@ def read_job(site: Any, fleet: Any, given: Mapping[str, Any]) -> Inputs:
         _refuse_if_aground(vehicles, values)
     sources = {each.name: values[each.name] for each in fields(SiteSources) if each.name in values}
     sources["site"], options = site, _options(values, vehicles)
+    dem = None
+    if values["dem"] is not None:
+        from ..formats.dem_reader import Dem  # rasterio takes a while to load
+
+        dem = Dem(values["dem"], values["crs"])
     local, projection, site_warnings = read_site(
-        SiteSources(**sources, ceiling_m=options.ceiling_m)
+        SiteSources(
+            **sources, ceiling_m=options.ceiling_m, highest_ground_m=dem.highest_m if dem else None
+        )
     )
-    record = {name: _record(value) for name, value in (sources | {"fleet": fleet}).items()}
+    if dem is not None:
+        local = replace(local, terrain=dem.terrain(local, projection, warnings))
+    record = recorded(sources | {"fleet": fleet, "dem": values["dem"]})
     title = Path(site).stem if isinstance(site, str | os.PathLike) else "site"
     return Inputs(title, local, vehicles, options, projection, [*site_warnings, *warnings], record)
 
@@ -82,7 +91,7 @@ def plan_inputs(
         except CornerCutError:
             if attempt == CORNER_ATTEMPTS - 1:
                 raise
-            cut_m = max(map(corner_cut_m, inputs.fleet))
+            cut_m = max(map(corner_cut_m, solution.fleet))
             wider_m = math.ceil(1.5 * max(options.clearance_m, cut_m) + 1)
             options = replace(options, clearance_m=float(wider_m))
             warnings.append(
@@ -127,6 +136,7 @@ def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
     highest_m = max(vehicle.altitude_m for vehicle in fleet)
     has_wings = any(vehicle.type == "fixed_wing" for vehicle in fleet)
     separation_m = WING_SEPARATION_M if has_wings else DEFAULT_SEPARATION_M
+    wind_mps, wind_from_deg = (0.0, 0.0) if values["wind"] is None else _wind(values["wind"])
     return Options(
         method=values["method"],
         clearance_m=values["clearance"],
@@ -146,7 +156,28 @@ def _options(values: Mapping[str, Any], fleet: Sequence[Vehicle]) -> Options:
         smooth_mu=values["smooth_mu"],
         lloyd_iterations=values["lloyd"],
         outward=values["spiral"] == "outward",
+        height_tolerance_m=values["height_tolerance"],
+        wind_mps=wind_mps,
+        wind_from_deg=wind_from_deg,
     )
+
+
+def _wind(value: Any) -> tuple[float, float]:
+    """Its speed, and the bearing that it comes from."""
+    try:
+        speed, bearing = map(float, value.split(",") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        speed = bearing = math.nan
+    if not (0 <= speed < math.inf and abs(bearing) <= 360):
+        raise InputError(
+            f"--wind is '{value}'. Give its speed in m/s, and the bearing that it comes from: "
+            "--wind 6,270."
+        )
+    return speed, bearing % 360
+
+
+def recorded(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _record(value) for name, value in given.items()}
 
 
 def _record(value: Any) -> Any:

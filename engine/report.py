@@ -1,15 +1,16 @@
 """The figures of report.json. They are measured on the finished plan."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import shapely
 
 from ..algorithms.geometry import polygons_of, step_lengths, transit_level_m
-from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Leg, Solution, Vehicle
-from ..algorithms.schedule import DRIFT_S, rests_on_timing
+from ..algorithms.model import Array, Leg, Solution, Vehicle
 from ..formats.projection import Projection, wrapped
+from .cautions import flight_warnings, spent_s, survey_heights_m
 from .clearing import Cleared
 from .missions import SortieMission
 
@@ -22,7 +23,7 @@ def build_report(
     audit, fleet = cleared.audit, {vehicle.name: vehicle for vehicle in solution.fleet}
     sorties: list[dict[str, Any]] = [
         {"vehicle": key[0], "sortie": key[1]}
-        | _sortie(fleet[key[0]], legs)
+        | _sortie(solution, fleet[key[0]], legs)
         | _mission(cleared.missions[key], projection)
         | {"mission": f"{cleared.stems[key]}.plan"}
         for key, legs in solution.sorties().items()
@@ -33,9 +34,13 @@ def build_report(
         "method": solution.options.method,
         "area_km2": round(solution.site.target.area / 1e6, 6),
         "coverage_pct": round(audit.coverage_pct, 2),
+        "covered_before_pct": round(
+            100 * (1 - solution.site.left.area / solution.site.target.area), 2
+        ),
         "uncovered_m2": round(audit.uncovered.area),
         "makespan_s": max(sortie["end_s"] for sortie in sorties),
         "length_m": sum(sortie["length_m"] for sortie in sorties),
+        "photos": sum(sortie["photos"] for sortie in sorties),
         "no_fly_m": round(audit.no_fly_m, 1),
         "nearest_zone_m": None if audit.nearest_zone_m is None else round(audit.nearest_zone_m, 1),
         "closest_m": audit.closest and round(audit.closest.distance_m, 1),
@@ -61,15 +66,24 @@ def _position(points: Array, projection: Projection) -> dict[str, float]:
     return {"latitude": round(latitude, 7), "longitude": round(float(wrapped(longitude)), 7)}
 
 
-def _sortie(vehicle: Vehicle, legs: Sequence[Leg]) -> dict[str, Any]:
+def _sortie(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) -> dict[str, Any]:
     duration_s = legs[-1].end_s - legs[0].start_s
     limited = math.isfinite(vehicle.endurance_s)
+    runs = [  # in distances between two photos
+        sum(step_lengths(leg.points).sum() for leg in run) / vehicle.trigger_distance_m
+        for senses, run in groupby(legs, lambda leg: leg.sensing)
+        if senses and vehicle.trigger_distance_m
+    ]
     return {
         "start_s": round(legs[0].start_s, 1),
         "end_s": round(legs[-1].end_s, 1),
         "duration_s": round(duration_s, 1),
-        "endurance_pct": round(100 * duration_s / vehicle.endurance_s, 1) if limited else None,
+        "endurance_pct": round(100 * spent_s(solution, legs) / vehicle.endurance_s, 1)
+        if limited
+        else None,
         "length_m": round(sum(step_lengths(leg.points).sum() for leg in legs)),
+        "photos": sum(1 + int(intervals) for intervals in runs),
+        "survey_height_m": survey_heights_m(solution, legs),
     }
 
 
@@ -90,48 +104,11 @@ def _mission(made: SortieMission, projection: Projection) -> dict[str, Any]:
     }
 
 
-def mission_warnings(missions: Mapping[tuple[str, int], SortieMission]) -> Iterator[str]:
-    labels = {f"{name} sortie {number}": made for (name, number), made in missions.items()}
-    if crossing := [
-        f"{label} (from {max(100 * made.returns.unsafe.mean(), 1):.0f} % of its route)"
-        for label, made in labels.items()
-        if made.returns.unsafe.any()
-    ]:
-        yield (
-            "A failsafe return flies straight home, and would cross a no-fly zone for: "
-            f"{', '.join(crossing)}. "
-            "The report offers rally points; --rally adds them to an export or upload."
-        )
-    if unfenced := [
-        f"{label} ({len(made.fence.left_out)})"
-        for label, made in labels.items()
-        if made.fence.left_out
-    ]:
-        yield (
-            "Some zones did not fit into the geofence, having too many corners or lying too near "
-            f"the route, which avoids them all the same: {', '.join(unfenced)}."
-        )
-    if bare := [label for label, made in labels.items() if made.fence.inclusion is None]:
-        yield (
-            "These have no geofence, because it would cross the 180° meridian or --max-fence is "
-            f"too low: {', '.join(bare)}."
-        )
-    settings: dict[str, float] = {}
-    for (name, _), made in missions.items():
-        if made.acceptance_m and made.acceptance_m < settings.get(name, GENERAL_ACCEPTANCE_M):
-            settings[name] = made.acceptance_m
-    for name, radius_m in settings.items():
-        yield (
-            f"Set NAV_ACC_RAD of '{name}' to {radius_m:g} m or less. With more, it would cut "
-            "corners into a no-fly zone."
-        )
-
-
 def _vehicle(
     vehicle: Vehicle, solution: Solution, projection: Projection, sorties: Sequence[dict[str, Any]]
 ) -> dict[str, Any]:
     own = [sortie for sortie in sorties if sortie["vehicle"] == vehicle.name]
-    first = next((leg for leg in solution.legs if leg.vehicle == vehicle.name), None)
+    own_legs = [leg for leg in solution.legs if leg.vehicle == vehicle.name]
     region = solution.regions.get(vehicle.name, shapely.Polygon())
     shared_m2 = sum(each.area for each in solution.regions.values())
     return {
@@ -140,35 +117,15 @@ def _vehicle(
         "speed_mps": vehicle.speed_mps,
         "swath_m": vehicle.swath_m,
         "altitude_m": vehicle.altitude_m,
-        "transit_altitude_m": first and transit_level_m(solution.legs, vehicle.name),
-        "pad": first and _position(first.points, projection),
+        "transit_altitude_m": transit_level_m(own_legs, vehicle.name) if own else None,
+        "pad": _position(own_legs[-1].points[-1:], projection) if own else None,
         "share_pct": round(100 * region.area / shared_m2, 1) if shared_m2 else 0.0,
+        "camera": vehicle.camera,
+        "resolution_cm": vehicle.resolution_cm,
+        "trigger_distance_m": vehicle.trigger_distance_m,
+        "photos": sum(sortie["photos"] for sortie in own),
         "sorties": len(own),
         "length_m": sum(sortie["length_m"] for sortie in own),
         "start_s": own[0]["start_s"] if own else None,
         "finish_s": own[-1]["end_s"] if own else None,
     }
-
-
-def flight_warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
-    if rests_on_timing(solution):
-        yield (
-            "Start times keep the vehicles apart, because they share a launch point or pass the "
-            "same place. Start each sortie by hand at its listed take-off time; missions hold no "
-            f"delay. The plan allows for {DRIFT_S:g} s of drift between two vehicles, so watch "
-            "them, above all as they come in to land."
-        )
-    yield from mission_warnings(cleared.missions)
-    wanted_pct = solution.options.coverage_pct
-    if solution.regions and (covered_pct := round(cleared.audit.coverage_pct, 2)) < wanted_pct:
-        reason = "The gaps are drawn in the report."
-        if solution.options.as_published:
-            reason = "--as-published adds nothing along the shores."
-        elif any(vehicle.radius_m for vehicle in solution.fleet):
-            reason = (
-                "Gaps stay where it is too narrow to turn, or a speck would take a whole circle."
-            )
-        yield (
-            f"The plan covers {covered_pct:.2f} %, short of the {wanted_pct:g} % asked for. "
-            f"{reason}"
-        )

@@ -18,9 +18,12 @@ from ..algorithms.errors import InputError
 PROGRESS_STYLES = ("auto", "json", "none")
 
 
-def _console(stderr: bool = False) -> Console:
+def plain_console(stderr: bool = False) -> Console:
     # No markup: a vehicle may be called "[red]".
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    return console
 
 
 def plain(text: str) -> str:
@@ -43,7 +46,7 @@ class Reporter:
             raise InputError(
                 f"--progress is '{self._style}'. Use one of: {', '.join(PROGRESS_STYLES)}."
             )
-        console = _console(stderr=True)
+        console = plain_console(stderr=True)
         if self._style != "auto" or not console.is_terminal:
             yield
             return
@@ -81,7 +84,7 @@ class Reporter:
         print(line, file=sys.stderr, flush=True)
 
 
-def _print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def table_of(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for index, title in enumerate(header):
         table.add_column(title, justify="right" if index else "left", overflow="fold")
@@ -92,10 +95,11 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
                 for cell in row
             )
         )
-    console = _console()
-    if not console.is_terminal:
-        console.width = 200
-    console.print(table)
+    return table
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    plain_console().print(table_of(header, rows))
 
 
 def print_plan(report: Mapping[str, Any], folder: Path) -> None:

@@ -47,6 +47,11 @@ def refuse_if_unusable(folder: Path, names: Iterable[str] = FIXED_NAMES) -> None
             )
 
 
+def refuse_if_same(plan: Path, out: Path) -> None:
+    if out.resolve() in (plan.resolve(), *[plan.resolve().parent] * plan.is_file()):
+        raise InputError("--out would replace the plan itself. Choose another output folder.")
+
+
 def _written_earlier(folder: Path) -> list[str]:
     try:
         names = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
@@ -56,7 +61,7 @@ def _written_earlier(folder: Path) -> list[str]:
     return [
         name
         for name in (names if isinstance(names, list) else [])
-        if name in FIXED_NAMES
+        if name in (*FIXED_NAMES, "simulation.html", "simulation.json")
         or re.fullmatch(r"missions/[^/\\:]+_\d+\.(plan|waypoints|kml|gpx|csv)", str(name))
     ]
 

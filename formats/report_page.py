@@ -1,19 +1,21 @@
 """report.html: one page that works offline and prints well."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import jinja2
 import numpy as np
 import shapely
 
+from ..algorithms.check.heights import profile_of
 from ..algorithms.geometry import polygons_of
-from ..algorithms.model import Array, Geometry, Solution
+from ..algorithms.model import Array, Geometry, Leg, Solution
+from .map_view import MapView, svg_path
 from .palette import RESOURCES, vehicle_colours
 
-MAP_WIDTH, MOST_MAP_HEIGHT = 1000, 860
 TICKS_S = (10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400)
+PROFILE_BOX = np.array([[60, 120], [930, -110]])  # its lower left corner, and its size
 
 
 def clock(seconds: float) -> str:
@@ -21,68 +23,64 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def report_page(solution: Solution, uncovered: Geometry, report: Mapping[str, Any]) -> str:
+def rendered(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(RESOURCES), autoescape=True, undefined=jinja2.StrictUndefined
-    )
+        loader=jinja2.FileSystemLoader(RESOURCES / "pages"), autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )  # fmt: skip
     environment.filters["clock"] = clock
+    return environment.get_template(template).render(**values)
+
+
+def report_page(solution: Solution, uncovered: Geometry, report: Mapping[str, Any]) -> str:
     makespan_s = report["makespan_s"]
     tick_s = next((tick for tick in TICKS_S if makespan_s / tick <= 8), math.ceil(makespan_s / 8))
-    return environment.get_template("report.html").render(
-        report=report,
-        options=solution.options,
-        colours=vehicle_colours(solution.fleet),
-        ticks=range(0, int(makespan_s) + 1, tick_s),
-        map=_map(solution, uncovered, report),
-    )
+    profiles = [
+        _profile(solution, legs)
+        for (name, _), legs in solution.sorties().items()
+        if solution.site.terrain is not None and solution.vehicle(name).flies
+    ]
+    return rendered(
+        "report.html", report=report, options=solution.options,
+        colours=vehicle_colours(solution.fleet), ticks=range(0, int(makespan_s) + 1, tick_s),
+        map=_map(solution, uncovered, len(report["largest_gaps"])), profiles=profiles,
+    )  # fmt: skip
 
 
-def _map(solution: Solution, uncovered: Geometry, report: Mapping[str, Any]) -> dict[str, Any]:
-    site = solution.site
-    points = np.concatenate(
-        [shapely.get_coordinates(site.target), *(leg.points[:, :2] for leg in solution.legs)]
-    )
-    middle, span = (points.min(axis=0) + points.max(axis=0)) / 2, 1.1 * np.ptp(points, axis=0)
-    scale = min(MAP_WIDTH / span[0], MOST_MAP_HEIGHT / span[1])
-    size = np.array([MAP_WIDTH, max(span[1] * scale, 240)])
-    view = shapely.box(*middle - 0.51 * size / scale, *middle + 0.51 * size / scale)
-
-    def pixels(line: Array) -> Array:
-        return ((line[:, :2] - middle) * (scale, -scale) + size / 2).round(1)
-
-    def path(line: Array) -> str:
-        return "M" + "L".join(f"{x:g} {y:g}" for x, y in pixels(line))
-
-    def outline(shape: Geometry) -> str:
-        seen = shapely.simplify(polygons_of(shape.intersection(view)), 0.1 / scale)
-        return "".join(path(np.array(ring.coords)) + "Z" for ring in shapely.get_rings(seen))
-
+def _map(solution: Solution, uncovered: Geometry, marks: int) -> dict[str, Any]:
+    view = MapView(solution)
     routes: dict[tuple[str, bool], list[str]] = {}
     for leg in solution.legs:
-        routes.setdefault((leg.vehicle, leg.sensing), []).append(path(leg.points))
-    quarter_m = MAP_WIDTH / scale / 4
-    power = 10 ** math.floor(math.log10(quarter_m))
-    bar_m = max(step * power for step in (1, 2, 5) if step * power <= quarter_m)
-    largest = sorted(polygons_of(uncovered), key=lambda gap: -gap.area)[
-        : len(report["largest_gaps"])
-    ]
-    return {
-        "width": MAP_WIDTH,
-        "height": round(size[1]),
-        "area": outline(site.target),
-        "no_fly": outline(site.no_fly),
-        "gaps": outline(
-            shapely.MultiPolygon(
-                [gap for gap in polygons_of(uncovered) if gap.area * scale**2 > 0.05]
-            )
-        ),
-        "gap_marks": pixels(shapely.get_coordinates(shapely.point_on_surface(largest))).tolist(),
-        "regions": {name: outline(region) for name, region in solution.regions.items()},
+        routes.setdefault((leg.vehicle, leg.sensing), []).append(view.path(leg.points))
+    largest = sorted(polygons_of(uncovered), key=lambda gap: -gap.area)[:marks]
+    found = {name: start.place for name, start in solution.site.starts.items() if start.place}
+    return view.base(uncovered) | {
+        "gap_marks": view.pixels(
+            shapely.get_coordinates(shapely.point_on_surface(largest))
+        ).tolist(),
+        "regions": {name: view.outline(region) for name, region in solution.regions.items()},
         "routes": [(name, sensing, "".join(paths)) for (name, sensing), paths in routes.items()],
-        "launches": [(launch.name, *pixels(launch.xy[None])[0]) for launch in site.launches],
-        "last_seen": pixels(np.reshape(site.last_seen, (-1, 2))).tolist(),
-        "bar": (
-            round(bar_m * scale, 1),
-            f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m",
-        ),
+        "under_way": [(name, *view.pixels(np.array([at]))[0]) for name, at in found.items()],
     }
+
+
+def _profile(solution: Solution, legs: Sequence[Leg]) -> dict[str, Any]:
+    vehicle = solution.vehicle(legs[0].vehicle)
+    profile, base_m = (
+        profile_of(solution, vehicle, legs),
+        solution.site.base_m(vehicle, legs[-1].points[-1]),
+    )
+    low_m, high_m = profile.ground_m.min() - 5, profile.heights_m.max() + 5
+
+    def path(heights_m: Array) -> str:
+        line = np.c_[
+            profile.along_m / max(profile.along_m[-1], 1), (heights_m - low_m) / (high_m - low_m)
+        ]
+        drawn = shapely.LineString(PROFILE_BOX[0] + line * PROFILE_BOX[1]).simplify(0.2)
+        return svg_path(shapely.get_coordinates(drawn).round(1))
+
+    return {
+        "vehicle": vehicle.name, "sortie": legs[0].sortie, "km": profile.along_m[-1] / 1000,
+        "low_m": base_m + low_m, "high_m": base_m + high_m, "ground": path(profile.ground_m),
+        "flight": path(profile.heights_m),
+    }  # fmt: skip

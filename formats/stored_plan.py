@@ -1,6 +1,8 @@
 """plan.gpkg: all that is needed to open a plan again. docs/files.md describes the format."""
 
+import base64
 import json
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -15,12 +17,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..algorithms.errors import InputError
 from ..algorithms.geometry import polygonal, polygons_of
-from ..algorithms.model import Cells, Geometry, Launch, Leg, Options, Site, Solution, Vehicle
+from ..algorithms.model import Cells, Geometry, Launch, Leg, Options, Site, Solution, Start, Vehicle
+from ..algorithms.terrain import Terrain
 from .projection import Projection
 from .routes import COLUMNS, routes_table
 
 FORMAT_VERSION = 1
 FILE_NAME = "plan.gpkg"
+REPLANS_LAYERS = ("covered", "new_zones")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,9 @@ def write_plan(path: Path, stored: StoredPlan, uncovered: Geometry) -> None:
     kinds = pandas.Series(["zone"] * len(zones) + ["shore"] * len(shore), dtype="str")
     write_shapes("no_fly", "Polygon", zones + shore, kind=kinds)
     write_shapes("corridors", "Polygon", polygons_of(site.corridors))
+    for layer in REPLANS_LAYERS:
+        if found := polygons_of(getattr(site, layer)):
+            write_shapes(layer, "Polygon", found)
     write_shapes(
         "launch", "Point", [shapely.Point(launch.xy) for launch in site.launches],
         name=[launch.name for launch in site.launches],
@@ -62,15 +69,34 @@ def write_plan(path: Path, stored: StoredPlan, uncovered: Geometry) -> None:
     facts = {
         "format_version": FORMAT_VERSION,
         "projection": asdict(projection),
-        "fleet": [asdict(vehicle) for vehicle in solution.fleet],
+        "fleet": [vehicle.row() for vehicle in solution.fleet],
         "options": asdict(solution.options),
         "last_seen": site.last_seen,
+        "starts": {name: asdict(start) for name, start in site.starts.items()},
+        "terrain": site.terrain and _packed(site.terrain),
         "inputs": stored.inputs,
         "warnings": solution.warnings,
         "report": stored.report,
     }
     values = [json.dumps(value, allow_nan=False) for value in facts.values()]
     write("fleetcover", pandas.DataFrame({"key": list(facts), "value": values}))
+
+
+def _packed(terrain: Terrain) -> dict[str, Any]:
+    heights = zlib.compress(terrain.heights_m.astype("<f4").tobytes(), 1)
+    return {
+        "shape": terrain.heights_m.shape, "heights_m": base64.b64encode(heights).decode(),
+        "to_cells": terrain.to_cells.tolist(), "cell_m": terrain.cell_m,
+        "known": terrain.known.wkb_hex,
+    }  # fmt: skip
+
+
+def _unpacked(packed: Mapping[str, Any]) -> Terrain:
+    heights = np.frombuffer(zlib.decompress(base64.b64decode(packed["heights_m"])), "<f4")
+    return Terrain(
+        heights.reshape(packed["shape"]), np.array(packed["to_cells"]), packed["cell_m"],
+        shapely.from_wkb(packed["known"]),
+    )  # fmt: skip
 
 
 def read_plan(folder: Path) -> StoredPlan:
@@ -82,7 +108,7 @@ def read_plan(folder: Path) -> StoredPlan:
         facts = dict(zip(table["key"], map(json.loads, table["value"]), strict=True))
         if facts["format_version"] <= FORMAT_VERSION:
             return _read(path, facts)
-    except (DataSourceError, DataLayerError, KeyError, TypeError, ValueError) as error:
+    except (DataSourceError, DataLayerError, KeyError, TypeError, ValueError, zlib.error) as error:
         raise InputError(f"{path} is damaged or is no stored plan. Plan again.") from error
     raise InputError(
         f"{path} has format version {facts['format_version']}, which is newer than this "
@@ -93,7 +119,11 @@ def read_plan(folder: Path) -> StoredPlan:
 def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
     projection = Projection(**facts["projection"])
 
+    layers, options = pyogrio.list_layers(path)[:, 0], Options(**facts["options"])
+
     def rows(layer: str) -> list[dict[str, Any]]:
+        if layer in REPLANS_LAYERS and layer not in layers:
+            return []
         return list(pyogrio.read_dataframe(path, layer).to_dict("records"))
 
     def shape(found: Sequence[Mapping[str, Any]]) -> Geometry:
@@ -116,7 +146,7 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
         for row in rows("routes")
     )
     cells = None
-    if "cells" in pyogrio.list_layers(path)[:, 0]:
+    if "cells" in layers:
         table = pyogrio.read_dataframe(path, "cells")
         shapes = projection.to_metres(table.pop("geometry").to_numpy())
         cells = Cells(shapes, {name: table[name].to_numpy() for name in table})
@@ -128,9 +158,13 @@ def _read(path: Path, facts: Mapping[str, Any]) -> StoredPlan:
             shore,
             tuple(map(tuple, facts["last_seen"])),
             shape(rows("corridors")),
+            _unpacked(facts["terrain"]) if facts.get("terrain") else None,
+            shape(rows("covered")),
+            shape(rows("new_zones")),
+            {name: Start(**row) for name, row in facts.get("starts", {}).items()},
         ),
-        tuple(Vehicle(**row) for row in facts["fleet"]),
-        Options(**facts["options"]),
+        tuple(Vehicle(**row).in_wind(options) for row in facts["fleet"]),
+        options,
         {row["vehicle"]: shape([row]) for row in rows("regions")},
         legs,
         tuple(facts["warnings"]),

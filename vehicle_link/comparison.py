@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from . import items as mav
-from .items import Item
+from .feasibility import distance_m
+from .items import Item, Mission
 
 # The parameters that PX4 keeps.
 _KEPT = {
@@ -39,6 +41,28 @@ def difference(sent: Sequence[Item], held: Sequence[Item], is_ardupilot: bool) -
         if wrong := [name for name, holds in same.items() if not holds]:
             return f"item {number} differs in its {wrong[0]}"
     return None
+
+
+def is_same_mission(planned: Mission, held: Sequence[Item]) -> bool:
+    """Whether `held` is `planned`, maybe with its long legs split by --max-leg."""
+    waiting, before = list(reversed(planned.items)), planned.home
+    for item in held:
+        if waiting and _is_same_step(waiting[-1], item):
+            before = item if waiting.pop().is_place else before
+        elif not (waiting and item.command == mav.NAV_WAYPOINT and waiting[-1].is_place):
+            return False
+        else:
+            ends = before, waiting[-1]
+            if sum(distance_m(item, end) for end in ends) > distance_m(*ends) + 0.01:
+                return False
+    return not waiting
+
+
+def _is_same_step(ours: Item, theirs: Item) -> bool:
+    """Splitting a leg may change the acceptance radii at its ends."""
+    if ours.command == mav.NAV_WAYPOINT:
+        ours = replace(ours, params=(ours.params[0], *theirs.params[1:]))
+    return difference([ours], [theirs], is_ardupilot=False) is None
 
 
 def _close(one: float | None, other: float | None) -> bool:

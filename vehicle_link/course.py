@@ -4,6 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
+from ..algorithms.model import ACCEPTANCE_RADIUS_M, GENERAL_ACCEPTANCE_M, Array, Vehicle
 from . import items as mav
 from .feasibility import distance_m, height_m
 from .items import Item, Mission
@@ -90,3 +93,9 @@ def _follow(
                 return stops, "loiter"
         index += 1
     return stops, "loop"
+
+
+def acceptance_radii_m(course: Course, vehicle: Vehicle) -> Array:
+    usual_m = ACCEPTANCE_RADIUS_M if vehicle.type == "multirotor" else GENERAL_ACCEPTANCE_M
+    given = [stop.item.param(2) * (stop.item.command == mav.NAV_WAYPOINT) for stop in course.stops]
+    return np.array([min(radius, 1000) if radius > 0 else usual_m for radius in given])

@@ -4,6 +4,7 @@ import queue
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -111,7 +112,7 @@ class Link:
             self.send(mavlink.MAVLink_heartbeat_message(*station), peer)
 
     def _listen(self) -> None:
-        parsers: dict[Any, Any] = defaultdict(_parser)
+        parsers: dict[Any, Any] = defaultdict(new_parser)
         beat_at = 0.0
         while not self._closing.is_set():
             if time.monotonic() >= beat_at:
@@ -137,7 +138,13 @@ class Link:
             self.remotes = {**self.remotes, system_id: remote}
 
 
-def _parser() -> Any:
+def wait_until(holds: Callable[[], object], seconds: float) -> None:
+    until = time.monotonic() + seconds
+    while not holds() and time.monotonic() < until:
+        time.sleep(0.02)
+
+
+def new_parser() -> Any:
     parser = mavlink.MAVLink(None)
     parser.robust_parsing = True
     return parser

@@ -16,12 +16,14 @@ AUTOMATIC_YAW = None  # 0 would mean facing north
 
 @dataclass(frozen=True, eq=False)
 class Waypoints:
-    """The first is the pad. The way home is among them, because a return command flies straight."""
+    """The way home is among them, because a return command flies straight."""
 
     points: Array
     radii_m: Array
     holds_s: Array
     sensing: Array  # on the leg after each
+    speeds_mps: Array  # to be set for the leg after each; NaN for no change
+    is_under_way: bool  # the first is where the vehicle is, and not its pad
 
 
 def mission_of(
@@ -49,26 +51,34 @@ def mission_of(
         Item(mav.RALLY_POINT, mav.FRAME_ABOVE_HOME, (0, 0, 0, 0), *at)
         for at in places(rally_points)
     ]
-    # The pad's height above the sea is unknown, and no item depends on it.
-    home = Item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, (0, 0, 0, 0), *places(route.points[:1])[0])
+    # No item depends on the pad's height above the sea. PX4 keeps its own home, so for a vehicle
+    # under way this one only tells other tools where the mission begins.
+    home = Item(
+        mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, (0, 0, 0, 0), *places(route.points[:1, :2])[0]
+    )
     return Mission(vehicle.type, home, _items(vehicle, route, places(route.points)), corners, rally)
 
 
 def _items(vehicle: Vehicle, route: Waypoints, places: list[tuple[float, ...]]) -> list[Item]:
     is_wing, last = vehicle.type == "fixed_wing", len(places) - 1
     speed = (AIR_SPEED if is_wing else GROUND_SPEED, vehicle.speed_mps, THROTTLE_UNCHANGED, 0)
-    items = [] if vehicle.flies else [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)]
+    take_off = 1 if vehicle.flies and not route.is_under_way else None
+    items = [] if take_off else [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)]
     is_triggering = False
     for at, place in enumerate(places):
         if is_wing and at == last - 1:
             items.append(Item(mav.DO_LAND_START, mav.FRAME_MISSION))
-        if vehicle.flies and at in (1, last):
-            command = mav.NAV_TAKEOFF if at == 1 else mav.NAV_LAND
+        if vehicle.flies and at in (take_off, last):
+            command = mav.NAV_TAKEOFF if at == take_off else mav.NAV_LAND
             items.append(Item(command, mav.FRAME_ABOVE_HOME, (0, 0, 0, AUTOMATIC_YAW), *place))
-            items += [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)] * (at == 1)
-        elif at:
+            items += [Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, speed)] * (at == take_off)
+        elif at or route.is_under_way:
             params = round(float(route.holds_s[at]), 1), float(route.radii_m[at]), 0, AUTOMATIC_YAW
             items.append(Item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_HOME, params, *place))
+        if np.isfinite(told_mps := route.speeds_mps[at].item()):
+            items.append(
+                Item(mav.DO_CHANGE_SPEED, mav.FRAME_MISSION, (speed[0], told_mps, *speed[2:]))
+            )
         if vehicle.trigger_distance_m and route.sensing[at] != is_triggering:
             is_triggering = not is_triggering
             trigger = (vehicle.trigger_distance_m, 0, 1, 0) if is_triggering else (0, 0, 0, 0)

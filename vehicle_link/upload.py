@@ -3,16 +3,15 @@
 import math
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from pymavlink.dialects.v20 import common as mavlink
 
 from ..algorithms.model import Progress
 from .comparison import difference
 from .items import Item, Mission
-from .link import Link, Remote
+from .link import Remote, wait_until
 from .transfer import (
     FENCE,
     MISSION,
@@ -25,8 +24,7 @@ from .transfer import (
 )
 from .vetting import Consent, doubts_about, is_armed, place_of
 
-HEARTBEAT_WAIT_S, SURVEY_S, LISTEN_S = 10.0, 1.5, 3.0
-SURVEY_BEATS = 4  # by then, two vehicles with one id have spoken in turn
+SILENCE_S, POSITION_WAIT_S, LISTEN_S = 5.0, 1.5, 3.0
 NAMES = {FENCE: "fence", RALLY: "rally points", MISSION: "mission"}
 UNSUPPORTED = 3
 # PX4's wording differs between releases, so these are loose.
@@ -57,53 +55,6 @@ class Outcome:
         )
 
 
-def upload(
-    link: Link, system_id: int | None, mission: Mission, consent: Consent, progress: Progress,
-    outcome: Outcome,
-) -> "Upload | None":  # fmt: skip
-    """Keeps `outcome` up to date. Gives the upload, if it succeeded."""
-    try:
-        progress(0.0, outcome.step)
-        made = Upload(_find(link, system_id), mission, consent, outcome, progress)
-        made.run()
-    except TransferError as error:
-        outcome.error = str(error)
-        return None
-    outcome.succeeded = True
-    return made
-
-
-def _wait(holds: Callable[[], object], seconds: float) -> None:
-    until = time.monotonic() + seconds
-    while not holds() and time.monotonic() < until:
-        time.sleep(0.02)
-
-
-def _is_known(remote: Remote) -> bool:
-    return remote.beats >= SURVEY_BEATS or remote.link.failure is not None
-
-
-def _find(link: Link, system_id: int | None) -> Remote:
-    _wait(
-        lambda: link.failure or (system_id in link.remotes if system_id else link.remotes),
-        HEARTBEAT_WAIT_S,
-    )
-    # There may be more, with the same id too. Heartbeats are counted, as the clock may be ahead.
-    for remote in list(link.remotes.values()):
-        _wait(partial(_is_known, remote), HEARTBEAT_WAIT_S)
-    heard = sorted(link.remotes)
-    if system_id in heard or (not system_id and len(heard) == 1):
-        return link.remotes[system_id or heard[0]]
-    if heard:
-        raise TransferError(
-            f"on {link.address} the system ids {', '.join(map(str, heard))} are heard. Name the "
-            "right one with --system-id NAME=ID"
-        )
-    raise TransferError(
-        f"nothing is heard on {link.address}. Check the address, and the vehicle's power"
-    )
-
-
 class Upload:
     def __init__(
         self,
@@ -113,8 +64,8 @@ class Upload:
         outcome: Outcome,
         progress: Progress,
     ) -> None:
-        self._remote, self._outcome, self._progress = remote, outcome, progress
-        self._mission, self._consent, self.system_id = mission, consent, remote.system_id
+        self.remote, self._outcome, self._progress = remote, outcome, progress
+        self._mission, self._consent = mission, consent
         self._is_ardupilot = (
             remote.latest["HEARTBEAT"].autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
         )
@@ -134,7 +85,7 @@ class Upload:
 
     def run(self) -> None:
         self._outcome.step = "checking the vehicle"
-        _wait(lambda: place_of(self._remote), SURVEY_S)
+        wait_until(lambda: place_of(self.remote), POSITION_WAIT_S)
         for kind in list(self._lists):
             self._vet()
             self._send(kind)
@@ -147,7 +98,7 @@ class Upload:
         self._rewind()
         self._listen(accepted)
         self._vet()
-        if place_of(self._remote) is None:
+        if place_of(self.remote) is None:
             self._outcome.warnings.append(
                 "it has no position yet, so neither its place nor the mission's feasibility is "
                 "checked"
@@ -163,12 +114,12 @@ class Upload:
 
     def _vet(self) -> None:
         """Before every step, since a vehicle may be armed or find its position at any time."""
-        doubts = doubts_about(self._remote, self._mission, self._consent)
+        doubts = doubts_about(self.remote, self._mission, self._consent)
         self._outcome.warnings = list(dict.fromkeys([*self._outcome.warnings, *doubts]))
 
     def _read_back(self, kind: int) -> None:
         self._outcome.step = f"reading back the {NAMES[kind]}"
-        items, held = self._lists[kind], fetch_list(self._remote, kind, self._report)
+        items, held = self._lists[kind], fetch_list(self.remote, kind, self._report)
         skip = self._is_ardupilot and kind == MISSION
         if wrong := difference(items[skip:], held[skip:], self._is_ardupilot):
             self._outcome.holds[kind] = "not what was sent; do not fly it"
@@ -183,10 +134,10 @@ class Upload:
         self._outcome.step = f"sending the {NAMES[kind]}"
         self._report(0)
         # PX4 does not check again a list that it holds already, so it would not object again.
-        may_clear = kind != RALLY and items and not is_armed(self._remote)
-        if may_clear and fetch_count(self._remote, kind) == len(items):
+        may_clear = kind != RALLY and items and not is_armed(self.remote)
+        if may_clear and fetch_count(self.remote, kind) == len(items):
             holds[kind] = "as before, or none"
-            send_list(self._remote, kind, [], self._report)
+            send_list(self.remote, kind, [], self._report)
             holds[kind] = "none"
         before = holds[kind]
 
@@ -198,10 +149,10 @@ class Upload:
             self._report(count)
 
         # Only PX4 is known to keep its old list when a transfer breaks off.
-        is_px4 = self._remote.latest["HEARTBEAT"].autopilot == mavlink.MAV_AUTOPILOT_PX4
+        is_px4 = self.remote.latest["HEARTBEAT"].autopilot == mavlink.MAV_AUTOPILOT_PX4
         holds[kind] = before if is_px4 and items else f"{before}, or partly replaced"
         try:
-            send_list(self._remote, kind, items, sent)
+            send_list(self.remote, kind, items, sent)
         except RefusedError as error:
             holds[kind] = before if is_px4 else holds[kind]
             if items or error.code != UNSUPPORTED:
@@ -213,24 +164,25 @@ class Upload:
     def _rewind(self) -> None:
         """A mission that PX4 held already keeps its place in it."""
         for attempt in range(12):
-            self._remote.send("mission_set_current", 0)
+            self.remote.send("mission_set_current", 0)
             time.sleep(LISTEN_S / 10)
-            current = self._remote.latest.get("MISSION_CURRENT")
+            current = self.remote.latest.get("MISSION_CURRENT")
+            is_flying_it = is_armed(self.remote) and not self._consent.held
             if attempt >= 2 and (
-                current is None or current.seq <= self._is_ardupilot or is_armed(self._remote)
+                current is None or current.seq <= self._is_ardupilot or is_flying_it
             ):
                 return
         raise TransferError(
-            f"it would start at item {self._remote.latest['MISSION_CURRENT'].seq + 1}"
+            f"it would start at item {self.remote.latest['MISSION_CURRENT'].seq + 1}"
         )
 
     def _listen(self, accepted: float) -> None:
         """ACCEPTED means stored, not flyable: PX4 checks the mission afterwards."""
-        remote, began = self._remote, time.monotonic()
-        _wait(self._objections, accepted + LISTEN_S - time.monotonic())
-        _wait(
+        remote, began = self.remote, time.monotonic()
+        wait_until(self._objections, accepted + LISTEN_S - time.monotonic())
+        wait_until(
             lambda: remote.heard_at > max(began, accepted + LISTEN_S) or self._objections(),
-            HEARTBEAT_WAIT_S / 2,
+            SILENCE_S,
         )
         if self._objections():
             time.sleep(LISTEN_S / 6)  # for the rest of a long text
@@ -243,7 +195,7 @@ class Upload:
 
     def _objections(self) -> list[str]:
         """The new fence may upset the old mission, so texts about missions count only later."""
-        texts = self._remote.texts_since
+        texts = self.remote.texts_since
         found = [text for text in texts(self._began) if _FENCE_OBJECTION.search(text.words)]
         found += [
             text

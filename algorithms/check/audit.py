@@ -1,14 +1,15 @@
 """The safety rules, and the figures that a report may claim."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from ..model import Array, Geometry, Leg, Solution, Vehicle
+from ..model import Array, Geometry, Leg, Solution, Start, Vehicle
 from .flight import Flight, fly
+from .heights import broken_heights
 from .separation import Approach, closest_approach
 
 ROUNDING_M = 0.01
@@ -25,6 +26,7 @@ class Audit:
     no_fly_m: float  # the distance flown inside a zone or its clearance
     nearest_zone_m: float | None
     closest: Approach | None
+    escapes_m: Mapping[str, float]  # each vehicle's way out of a new zone; not part of `no_fly_m`
 
 
 def audit(solution: Solution) -> Audit:
@@ -35,10 +37,20 @@ def audit(solution: Solution) -> Audit:
     }
     faults, flights, inside_m, nearest_m = [], [], 0.0, np.inf
     landed_s: dict[str, float] = {}
+    escapes_m: dict[str, float] = {}
     for (name, number), legs in sorted(solution.sorties().items()):
         vehicle, zones = fleet[name], zones_for[fleet[name].flies]
-        flights.append(fly(vehicle, legs))
-        found = [*_broken_path(solution, vehicle, legs), *_broken_time(vehicle, legs, flights[-1])]
+        start = solution.site.under_way(name, number)
+        flights.append(
+            _placed(fly(vehicle, legs), solution.site.base_m(vehicle, legs[-1].points[-1]), start)
+        )
+        found = [
+            *_broken_path(solution, vehicle, legs, start),
+            *_broken_time(vehicle, legs, flights[-1], start),
+            *broken_heights(solution, vehicle, legs),
+        ]
+        if start and is_escape(solution, vehicle, legs[0]):
+            escapes_m[name], legs = zones.measure(legs[0].points)[1], legs[1:]
         distance_m, metres = zones.measure(np.concatenate([leg.points for leg in legs]))
         if distance_m == 0 or distance_m < zones.clearance_m - ROUNDING_M:
             found.append(f"flies {metres:.1f} m inside a no-fly zone or its clearance")
@@ -57,7 +69,33 @@ def audit(solution: Solution) -> Audit:
     uncovered = _uncovered(solution, fleet)
     coverage_pct = 100 * (1 - uncovered.area / solution.site.target.area)
     nearest = float(nearest_m) if np.isfinite(nearest_m) else None
-    return Audit(tuple(faults), coverage_pct, uncovered, inside_m, nearest, closest)
+    return Audit(tuple(faults), coverage_pct, uncovered, inside_m, nearest, closest, escapes_m)
+
+
+def _placed(flight: Flight, base_m: float, start: Start | None) -> Flight:
+    """On the fleet's scale of heights. One that is under way waits where it is until it starts."""
+    times_s, places = flight.times_s, flight.places + np.array([0, 0, base_m])
+    if start:
+        times_s, places = np.r_[0.0, times_s], np.vstack([places[0], places])
+    return replace(flight, times_s=times_s, places=places)
+
+
+def is_escape(solution: Solution, vehicle: Vehicle, leg: Leg) -> bool:
+    """Whether a leg is the one exception: the way out of a zone that a vehicle is found in.
+
+    One that needs room to turn may also be found heading into it.
+    """
+    site, clearance_m = solution.site, solution.options.clearance_m
+    if leg.seq or leg.sensing or not site.under_way(leg.vehicle, leg.sortie):
+        return False
+    no_fly, line = site.no_fly_for(vehicle), shapely.LineString(leg.points[:, :2])
+    first, last = shapely.points(leg.points[[0, -1], :2])
+    return bool(
+        no_fly.dwithin(line, clearance_m + ROUNDING_M)
+        and no_fly.dwithin(first, clearance_m + 2.5 * vehicle.radius_m + ROUNDING_M)
+        and not no_fly.dwithin(last, max(clearance_m - ROUNDING_M, 0))
+        and not site.barred_to(vehicle, leg.points[0]).intersects(line)
+    )
 
 
 class _Zones:
@@ -92,28 +130,28 @@ def _steps(points: Array) -> Array:
     return np.where(moving, shapely.linestrings(ends), shapely.points(ends[:, 0]))
 
 
-def _broken_path(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) -> Iterator[str]:
+def _broken_path(
+    solution: Solution, vehicle: Vehicle, legs: Sequence[Leg], start: Start | None
+) -> Iterator[str]:
     options, site = solution.options, solution.site
     track = np.concatenate([leg.points for leg in legs])
     if any(np.linalg.norm(a.points[-1] - b.points[0]) > ROUNDING_M for a, b in pairwise(legs)):
         yield "has legs that do not join"
-    for x, y, height in track[[0, -1]]:
+    if start and np.linalg.norm(track[0] - start.place) > 1.0 + ROUNDING_M:
+        yield "does not start where the vehicle is"
+    for x, y, height in track[[-1] if start else [0, -1]]:
         away_m = min(np.hypot(x - launch.x_m, y - launch.y_m) for launch in site.launches)
         if away_m > LAUNCH_REACH_M or abs(height) > ROUNDING_M:
             yield "does not start and end on the ground at a launch point"
             break
-    if track[:, 2].max() > options.ceiling_m + ROUNDING_M:
-        yield f"climbs to {track[:, 2].max():g} m, above the ceiling of {options.ceiling_m:g} m"
     sensing = [leg.points for leg in legs if leg.sensing]
-    if any(np.abs(points[:, 2] - vehicle.altitude_m).max() > ROUNDING_M for points in sensing):
-        yield "counts on sensing away from its survey altitude"
     if (options.stay_inside or not vehicle.flies) and sensing:
         area = site.area.buffer(ROUNDING_M)
         shapely.prepare(area)
         if not shapely.covers(area, np.concatenate([_steps(points) for points in sensing])).all():
             yield "leaves the area while surveying"
-    if vehicle.turn_radius_m and _turns_tighter(track, vehicle.turn_radius_m):
-        yield f"turns tighter than its radius of {vehicle.turn_radius_m:g} m"
+    if vehicle.radius_m and _turns_tighter(track, vehicle.radius_m):
+        yield f"turns tighter than its radius of {vehicle.radius_m:.4g} m"
 
 
 def _turns_tighter(track: Array, radius_m: float) -> bool:
@@ -126,9 +164,14 @@ def _turns_tighter(track: Array, radius_m: float) -> bool:
     return bool((turns > np.minimum(1.01 * (spans[:-1] + spans[1:]) + 1e-4, ARC_STEP)).any())
 
 
-def _broken_time(vehicle: Vehicle, legs: Sequence[Leg], flight: Flight) -> Iterator[str]:
+def _broken_time(
+    vehicle: Vehicle, legs: Sequence[Leg], flight: Flight, start: Start | None
+) -> Iterator[str]:
     claimed_s = legs[-1].end_s - legs[0].start_s
-    if (seconds := max(claimed_s, flight.needed_s)) > vehicle.endurance_s + ROUNDING_S:
+    seconds = max(claimed_s, flight.needed_s) + (start.used_s + legs[0].start_s if start else 0)
+    # A vehicle whose battery is already too low can do no better than to come home.
+    is_homeward = start and not any(leg.sensing for leg in legs)
+    if seconds > vehicle.endurance_s + ROUNDING_S and not is_homeward:
         yield f"takes {seconds:.0f} s, more than its endurance of {vehicle.endurance_s:.0f} s"
     if claimed_s < 0.999 * flight.needed_s - ROUNDING_S:
         yield f"is timed at {claimed_s:.0f} s but needs {flight.needed_s:.0f} s"
@@ -145,7 +188,7 @@ def _uncovered(solution: Solution, fleet: dict[str, Vehicle]) -> Geometry:
     broken = ~shapely.is_valid(seen)  # as where the two sides of a turn just touch
     seen[broken] = shapely.make_valid(seen[broken], method="structure", keep_collapsed=False)
     gaps = shapely.get_parts(
-        solution.site.target.difference(shapely.union_all([shapely.Polygon(), *seen]))
+        solution.site.left.difference(shapely.union_all([shapely.Polygon(), *seen]))
     )
     # Lanes that just touch leave hairlines of rounding between them.
     return shapely.MultiPolygon([gap for gap in gaps if gap.area > 1e-3 * gap.length > 0])

@@ -27,13 +27,19 @@ def flown_shapes(vehicle: Vehicle, points: Array, radii_m: Array) -> Array:
     """Small shapes that together hold the path. `radii_m` are the acceptance radii."""
     if vehicle.type == "multirotor":
         return np.r_[pieces_of(points), corner_cuts(points, radii_m)]
-    reach_m = float(radii_m.max())
+    path = pursued(vehicle, points, float(radii_m.max()))[0]
+    return pieces_of(path) if len(path) > 1 else shapely.points(path)
+
+
+def pursued(vehicle: Vehicle, points: Array, reach_m: float) -> tuple[Array, Array]:
+    """The path of any but a multirotor, and for each of its points the waypoint it heads for."""
     if vehicle.flies:
-        reach_m = max(WING_SWITCH_S * vehicle.speed_mps, GENERAL_ACCEPTANCE_M)
-    line = np.ascontiguousarray(points[np.r_[True, np.diff(points[:, :2], axis=0).any(axis=1)], :2])
-    if len(line) < 2:
-        return shapely.points(line)
-    return pieces_of(np.array(_pursue(line, reach_m, max(vehicle.radius_m, reach_m / 20))))
+        reach_m = max(WING_SWITCH_S * vehicle.fastest_mps, GENERAL_ACCEPTANCE_M)
+    distinct = np.flatnonzero(np.r_[True, np.diff(points[:, :2], axis=0).any(axis=1)])
+    if len(line := np.ascontiguousarray(points[distinct, :2])) < 2:
+        return line, distinct
+    path = np.array(_pursue(line, reach_m, max(vehicle.radius_m, reach_m / 20)))
+    return path[:, :2], distinct[path[:, 2].astype(np.int64)]
 
 
 def pieces_of(line: Array) -> Array:
@@ -48,10 +54,10 @@ def enters(shapes: Array, zones: Geometry) -> Array:
 
 
 @compiled
-def _pursue(line: Array, reach: float, radius: float) -> list[tuple[float, float]]:
+def _pursue(line: Array, reach: float, radius: float) -> list[tuple[float, float, int]]:
     """Steer for the place `reach` ahead on the current leg, turning no tighter than `radius`."""
     x, y = line[0, 0], line[0, 1]
-    heading, step, path = math.atan2(line[1, 1] - y, line[1, 0] - x), reach / 12, [(x, y)]
+    heading, step, path = math.atan2(line[1, 1] - y, line[1, 0] - x), reach / 12, [(x, y, 0)]
     for leg in range(len(line) - 1):
         ax, ay, bx, by = line[leg, 0], line[leg, 1], line[leg + 1, 0], line[leg + 1, 1]
         length, bearing = math.hypot(bx - ax, by - ay), math.atan2(by - ay, bx - ax)
@@ -68,6 +74,6 @@ def _pursue(line: Array, reach: float, radius: float) -> list[tuple[float, float
             turn = min(max(bend, -1 / radius), 1 / radius) * step
             x, y = x + step * math.cos(heading + turn / 2), y + step * math.sin(heading + turn / 2)
             heading += turn
-            path.append((x, y))
-    path.append((line[-1, 0], line[-1, 1]))
+            path.append((x, y, leg + 1))
+    path.append((line[-1, 0], line[-1, 1], len(line) - 1))
     return path

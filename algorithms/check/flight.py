@@ -33,7 +33,8 @@ class Flight:
         return np.column_stack([np.interp(times_s, self.times_s, axis) for axis in self.places.T])
 
 
-def fly(vehicle: Vehicle, legs: Sequence[Leg]) -> Flight:
+def fly(vehicle: Vehicle, legs: Sequence[Leg], told_mps: Array | None = None) -> Flight:
+    """`told_mps` holds the speed that a mission sets for each step, if that may be lower."""
     starts = np.concatenate([leg.points[:-1] for leg in legs])
     moves = np.concatenate([np.diff(leg.points, axis=0) for leg in legs])
     leg_of = np.repeat(np.arange(len(legs)), [len(leg.points) - 1 for leg in legs])
@@ -43,7 +44,12 @@ def fly(vehicle: Vehicle, legs: Sequence[Leg]) -> Flight:
     level = lengths[:, None] > 1e-6
     parts = np.where(level, marks / np.maximum(lengths, 1e-6)[:, None], np.linspace(0, 1, 12))
     vertical_s = np.abs(moves[:, 2]) / np.where(moves[:, 2] > 0, CLIMB_MPS, DESCENT_MPS)
-    elapsed = np.maximum(_seconds_to(marks, moves, lengths, vehicle), parts * vertical_s[:, None])
+    tops = vehicle.ground_speeds(moves)[:, None]
+    tops = tops if told_mps is None else np.minimum(tops, told_mps[:, None])
+    level_s = (
+        _seconds_to(marks, moves, lengths, tops) if vehicle.type == "multirotor" else marks / tops
+    )
+    elapsed = np.maximum(level_s, parts * vertical_s[:, None])
 
     # Within a leg the pace is nature's; the leg as a whole takes as long as it claims.
     step_s = elapsed[:, -1]
@@ -57,18 +63,16 @@ def fly(vehicle: Vehicle, legs: Sequence[Leg]) -> Flight:
     return Flight(vehicle.name, times, places.reshape(-1, 3), float(step_s.sum()))
 
 
-def _seconds_to(marks: Array, moves: Array, lengths: Array, vehicle: Vehicle) -> Array:
-    """The time from the start of each step to marks along it."""
-    top, rate = vehicle.speed_mps, ACCELERATION_MPS2
-    if vehicle.type != "multirotor":
-        return marks / top
-    headings = np.arctan2(moves[:, 1], moves[:, 0])
+def _seconds_to(marks: Array, moves: Array, lengths: Array, top: Array) -> Array:
+    """A multirotor's time from the start of each step to marks along it."""
+    rate, headings = ACCELERATION_MPS2, np.arctan2(moves[:, 1], moves[:, 0])
     turns = np.abs((np.diff(headings) + np.pi) % (2 * np.pi) - np.pi)
     shorter = np.minimum(lengths[:-1], lengths[1:])
     radii = np.minimum(ACCEPTANCE_RADIUS_M, shorter / 2) * (shorter > 1e-6)
     limits = CORNER_ACCELERATION_MPS2 * radii / np.maximum(np.tan(turns / 2), 1e-9)
     # Squared speed can change by twice the acceleration per metre, in either direction.
-    squares, budget = np.r_[0, np.minimum(limits, top**2), 0], 2 * rate * np.r_[0, lengths.cumsum()]
+    limits = np.minimum(limits, np.minimum(top[:-1, 0], top[1:, 0]) ** 2)
+    squares, budget = np.r_[0, limits, 0], 2 * rate * np.r_[0, lengths.cumsum()]
     squares = np.minimum.accumulate(squares - budget) + budget
     squares = np.maximum(np.minimum.accumulate((squares + budget)[::-1])[::-1] - budget, 0)
     enter, leave, whole = squares[:-1, None], squares[1:, None], lengths[:, None]

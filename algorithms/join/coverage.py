@@ -32,7 +32,7 @@ class Fitter:
         self.samples: Samples = scatter(job.coverable, min(fmean(swaths), 2 * min(swaths)))
         target_m2 = job.site.target.area
         budget_m2 = max(100 - job.options.coverage_pct - SAFETY_PCT, 0) / 100 * target_m2
-        left_m2 = budget_m2 - (target_m2 - job.coverable.area)
+        left_m2 = budget_m2 - (job.site.left.area - job.coverable.area)
         # Where the wanted coverage is out of reach, it is asked of what can be reached.
         self._allowed_m2 = left_m2 if left_m2 > 0 else budget_m2 * job.coverable.area / target_m2
 

@@ -16,6 +16,7 @@ WIDEST_SETBACK = 0.3  # of a swath; any more, and the border itself would be cos
 LONGEST_IDLE_LINK = 4  # swaths that a link may sense away from the area
 TIGHT_TURN = 0.3  # of a swath: the widest radius that still covers a border from its own side
 DAB_M = 1.0
+SAME_LEVEL_M = 3.0
 
 
 def own_router(job: Job, regions: Sequence[Geometry], index: int) -> Router:
@@ -49,6 +50,10 @@ def own_router(job: Job, regions: Sequence[Geometry], index: int) -> Router:
 def link(job: Job, member: Member, router: Router, strokes: Sequence[Array]) -> list[Array]:
     """Runs, in order. The vehicle goes from one to the next at its transit altitude."""
     runs: list[list[Array]] = []
+    outset = member.outset
+    if strokes and outset and abs(outset.level_m - member.vehicle.altitude_m) < SAME_LEVEL_M:
+        way = _level_way(job, member, router, outset.ways.source, strokes[0][0])
+        runs += [] if way is None else [[way]]  # it goes on from where it is
     for stroke in strokes:
         way = _level_way(job, member, router, runs[-1][-1][-1], stroke[0]) if runs else None
         if way is None:

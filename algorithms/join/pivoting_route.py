@@ -56,7 +56,7 @@ class PivotingRoute(Route):
     def _trim_ends(self, price: float, spare: int) -> int:
         """Begin later and end earlier, where the first and last metres cover too little."""
         sample_s, speed = self._terms(price).sample_s, self.member.vehicle.speed_mps
-        for end, inner in ((0, 1), (-1, -2)):
+        for end, inner in ((0, 1), (-1, -2))[self.member.outset is not None :]:
             old = self._track[[end, inner]]
             length_m = step_lengths(old)[0]
             cuts_m = self._radius * np.array([0, 0.2, 0.5, 1, 2])

@@ -1,49 +1,20 @@
 """Cutting a vehicle's runs into sorties that each fit one battery and one mission."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from ..geometry import ragged_range, step_lengths, without_repeats, without_straight_points
-from ..job import Job, Member
+from ..errors import PlanningError
+from ..geometry import step_lengths, subdivided, without_repeats, without_straight_points
+from ..job import Member
 from ..model import ACCELERATION_MPS2, Array
-from ..motion import clock_of, corner_loss_s
-from ..turning.steering import as_pose
-from ..turning.ways import hop, way_home, way_out
-from ..waypoints import extra_items, item_count
+from ..motion import clock_of, corner_loss_s, slowest_round_mps
+from ..waypoints import extra_items
+from .sortie import Sortie, sortie_of
 
 CUTS_PER_SORTIE = 200  # places at which a sortie may end, about
-
-
-@dataclass(frozen=True, eq=False)
-class Sortie:
-    """Ways as x, y and height, and between each two a run at the survey altitude."""
-
-    ways: tuple[Array, ...]
-    runs: tuple[Array, ...]
-
-    def stretches(self, member: Member) -> list[Array]:
-        parts = [self.ways[0]]
-        for run, way in zip(self.runs, self.ways[1:], strict=True):
-            parts += [_at(run, member.vehicle.altitude_m), way]
-        return parts
-
-    def track(self, member: Member) -> Array:
-        """Every corner as x, y and height, from the ground at the pad back to it."""
-        return without_straight_points(np.concatenate(self.stretches(member)))
-
-    def seconds(self, member: Member) -> float:
-        return float(clock_of(member.vehicle, self.track(member))[-1])
-
-    def items(self, member: Member) -> int:
-        # The router's walls are further out than the mission's, so this does not count too few.
-        return item_count(member.vehicle, self.stretches(member), member.router.walls)
-
-
-def _at(points: Array, height_m: float) -> Array:
-    return np.c_[points[:, :2], np.full(len(points), height_m)]
+OUTSET = -1  # stands for the first place, when it is reached from the outset and not the pad
 
 
 def finish_s(member: Member, sorties: Sequence[Sortie]) -> float:
@@ -52,53 +23,51 @@ def finish_s(member: Member, sorties: Sequence[Sortie]) -> float:
     return sum(sortie.seconds(member) for sortie in sorties) + turnarounds_s
 
 
-def split(job: Job, member: Member, runs: Sequence[Array]) -> list[Sortie]:
+def split(member: Member, runs: Sequence[Array]) -> list[Sortie]:
     """The sorties that finish soonest. Whatever no sortie can reach is left out."""
-    if not runs:
-        return []
-    whole = _sortie(member, runs)
+    sorties = _split(member, runs) if runs else []
+    if member.outset is None or (sorties and sorties[0].escape is not None):
+        return sorties
+    if isinstance(homeward := sortie_of(member, [], member.outset), int):
+        name = member.vehicle.name
+        raise PlanningError(
+            f"'{name}' has no room to turn for home. Take it over by hand, and replan with "
+            f"--lost {name}."
+        )
+    return [homeward, *sorties]
+
+
+def _split(member: Member, runs: Sequence[Array]) -> list[Sortie]:
+    outset, most_items = member.outset, member.options.max_items
+    if isinstance(whole := sortie_of(member, runs, outset), int) and outset:
+        whole, outset = sortie_of(member, runs, None), None
     if isinstance(whole, int):
         raise ValueError("a route has no way out or home")
-    most_s, most_items = member.vehicle.endurance_s, job.options.max_items
-    shares = max(whole.seconds(member) / most_s, whole.items(member) / most_items)
-    if shares <= 1:
+    most_s = np.array([member.vehicle.endurance_s, outset.battery_s if outset else 0.0])
+    whole_s, whole_items = whole.seconds(member), whole.items(member)
+    if whole_s <= most_s[int(outset is not None)] and whole_items <= most_items:
         return [whole]
     length_m = sum(step_lengths(run).sum() for run in runs)
+    shares = max(whole_s / most_s[0], whole_items / most_items, 1)
     tour = _Tour(member, runs, whole, length_m / shares / CUTS_PER_SORTIE)
-    budget_s, budget_items = most_s, most_items
+    budgets_s, budget_items = most_s.copy(), most_items  # from the pad, and from the outset
     while True:  # the cuts are chosen on estimates, which are tightened until the truth fits
-        sorties, cuts_work = [], True
-        for span in tour.best_spans(budget_s, budget_items):
-            if part := tour.runs_in(*span):
-                if isinstance(sortie := _sortie(member, part), int):
-                    tour.bar(span[sortie])
-                    cuts_work = False
-                else:
-                    sorties.append(sortie)
-        over_s = max((sortie.seconds(member) for sortie in sorties), default=0) - most_s
+        sorties, cuts_work, over_s = [], True, np.zeros(2)
+        for span in tour.best_spans(budgets_s[0], budgets_s[1], budget_items):
+            if not (part := tour.runs_in(*span)):
+                continue
+            goes_on = int(span[0] == OUTSET)
+            if isinstance(sortie := sortie_of(member, part, outset if goes_on else None), int):
+                tour.bar(span[sortie])
+                cuts_work = False
+            else:
+                sorties.append(sortie)
+                over_s[goes_on] = max(over_s[goes_on], sortie.seconds(member) - most_s[goes_on])
         over_items = max((sortie.items(member) for sortie in sorties), default=0) - most_items
-        if cuts_work and over_s <= 0 and over_items <= 0:
+        if cuts_work and not over_s.any() and over_items <= 0:
             return sorties
-        budget_s -= over_s + 0.5 if over_s > 0 else 0
+        budgets_s -= np.where(over_s > 0, over_s + 0.5, 0)
         budget_items -= max(over_items, 0)
-
-
-def _sortie(member: Member, runs: Sequence[Array]) -> Sortie | int:
-    """Or else the end, 0 or 1, at which a turning vehicle finds no way to its pad."""
-    height_m, gaps = member.vehicle.altitude_m, [(a[-1], b[0]) for a, b in pairwise(runs)]
-    if not member.vehicle.radius_m:
-        out, home = member.ways.ways(np.array([runs[0][0], runs[-1][-1]]))
-        hops = [member.lifted(member.hop(*gap), height_m, height_m) for gap in gaps]
-        ways = member.lifted(out, 0.0, height_m), *hops, member.lifted(home[::-1], height_m, 0.0)
-        return Sortie(ways, tuple(runs))
-    found = [
-        way_out(member, as_pose(runs[0][0])),
-        *(hop(member, *map(as_pose, gap)) for gap in gaps),
-        way_home(member, as_pose(runs[-1][-1])),
-    ]
-    if len(sound := [way for way in found if way is not None]) < len(found):
-        return int(found[0] is not None)
-    return Sortie(tuple(sound), tuple(without_straight_points(run[:, :2]) for run in runs))
 
 
 class _Tour:
@@ -107,29 +76,26 @@ class _Tour:
     def __init__(
         self, member: Member, runs: Sequence[Array], whole: Sortie, spacing_m: float
     ) -> None:
-        vehicle, speed = member.vehicle, member.vehicle.speed_mps
+        vehicle, speed = member.vehicle, slowest_round_mps(member.vehicle)
         points, run_of, clock, items = [], [], [], []
         now_s, now_items = 0.0, 0.0
-        per_point = whole.items(member) / len(whole.track(member)) if vehicle.radius_m else 1.0
-        for number, (run, way) in enumerate(zip(runs, whole.ways[1:], strict=True)):
-            if vehicle.radius_m:
-                line, corners = run, np.isin(run[:, 0], whole.runs[number][:, 0]).cumsum()
-            else:
-                counts = np.ceil(step_lengths(run) / spacing_m).astype(np.int64)
-                step, place = ragged_range(counts)
-                between = run[step] + (place / counts[step])[:, None] * (run[step + 1] - run[step])
-                line, corners = np.vstack([between, run[-1]]), np.r_[step, len(run) - 1]
+        per_point = whole.items(member) / len(whole.track) if vehicle.radius_m else 1.0
+        for number, (run, flown) in enumerate(zip(runs, whole.runs, strict=True)):
+            line = run if vehicle.radius_m else subdivided(run, step_lengths(run) / spacing_m)[0]
+            along, corners = (np.r_[0, step_lengths(each).cumsum()] for each in (line, flown))
+            heights = np.interp(along, corners, flown[:, 2])
             points.append(line)
             run_of.append(np.full(len(line), number))
-            clock.append(now_s + clock_of(vehicle, _at(line, 0.0)))
-            items.append(now_items + per_point * corners)
-            now_s = clock[-1][-1] + clock_of(vehicle, without_repeats(way))[-1]
+            clock.append(now_s + clock_of(vehicle, np.c_[line[:, :2], heights]))
+            items.append(now_items + per_point * np.searchsorted(corners[1:], along + 1e-6))
+            way = without_repeats(whole.ways[number + 1])
+            now_s = clock[-1][-1] + clock_of(vehicle, way)[-1]
             now_items = items[-1][-1] + per_point * (len(way) - 1)
         self._points, self._run_of = np.concatenate(points), np.concatenate(run_of)
         self._clock, self._items = np.concatenate(clock), np.concatenate(items)
         self._fixed_items, self._turnaround_s = extra_items(vehicle, 1) + 2, vehicle.turnaround_s
         places = np.ascontiguousarray(self._points[:, :2])
-        bends = np.array([len(way) - 2 for way in member.ways.ways(places)])
+        bends = member.ways.bends(places)
         self._pad_s, self._pad_items = member.ways.lengths(places) / speed, bends + 2
         if vehicle.type == "multirotor":
             self._pad_s += bends * corner_loss_s(0.7, speed)
@@ -140,32 +106,47 @@ class _Tour:
             self._pad_s += np.where(
                 np.isnan(self._points[:, 2]), np.inf, 2 * vehicle.radius_m / speed
             )
+        # From the outset: the time to the first place, and that to go home for a battery first.
+        self._onward_s, self._homeward_s = math.inf, 0.0
+        if member.outset is not None and whole.escape is not None:
+            way = without_repeats(np.vstack([whole.escape, whole.ways[0]]))
+            self._onward_s = clock_of(vehicle, way)[-1]
+            self._homeward_s = member.ways.lengths(member.outset.ways.source[None])[0] / speed
+            self._homeward_s += member.vertical_s / 2 + vehicle.turnaround_s
 
     def bar(self, place: int) -> None:
-        self._pad_s[place] = np.inf
+        if place == OUTSET:
+            self._onward_s = math.inf
+        else:
+            self._pad_s[place] = np.inf
 
-    def best_spans(self, budget_s: float, budget_items: int) -> list[tuple[int, int]]:
+    def best_spans(
+        self, budget_s: float, outset_budget_s: float, budget_items: int
+    ) -> list[tuple[int, int]]:
         """The first and last place of each sortie, by dynamic programming."""
         count = len(self._points)
         total, came_from, flown = np.zeros(count), np.arange(count) - 1, np.zeros(count, bool)
+        total[0], budget_items = self._homeward_s, budget_items - self._fixed_items
         # Leaving a step out costs more than any plan, so it happens only where nothing fits.
         skips = np.where(np.diff(self._run_of) == 0, 1e9, 0.0)
         for last in range(1, count):
             total[last] = total[last - 1] + skips[last - 1]
             if np.isinf(self._pad_s[last]):
                 continue
+            end_s = self._clock[last] + self._pad_s[last]
+            end_items = self._items[last] + self._pad_items[last]
             low = int(np.searchsorted(self._clock, self._clock[last] - budget_s))
             firsts = slice(min(low, last - 1), last)
-            seconds = (
-                self._pad_s[firsts] + self._pad_s[last] + self._clock[last] - self._clock[firsts]
-            )
-            items = self._pad_items[firsts] + self._pad_items[last] + self._fixed_items
-            items = items + self._items[last] - self._items[firsts]
+            seconds = self._pad_s[firsts] + end_s - self._clock[firsts]
+            items = self._pad_items[firsts] + end_items - self._items[firsts]
             fits = np.isfinite(seconds) & (seconds <= budget_s) & (items <= budget_items)
-            costs = np.where(fits, total[firsts] + seconds + self._turnaround_s, np.inf)
-            if costs.min() < total[last]:
-                total[last], came_from[last] = costs.min(), firsts.start + costs.argmin()
-                flown[last] = True
+            costs = np.where(fits, total[firsts] + seconds, np.inf)
+            best_s, first = costs.min(), int(firsts.start + costs.argmin())
+            onward_s = self._onward_s + end_s
+            if onward_s < min(outset_budget_s, best_s) and end_items < budget_items:
+                best_s, first = onward_s, OUTSET
+            if best_s + self._turnaround_s < total[last]:
+                total[last], came_from[last], flown[last] = best_s + self._turnaround_s, first, True
         spans, last = [], count - 1
         while last > 0:
             if flown[last]:
@@ -174,7 +155,7 @@ class _Tour:
         return spans[::-1]
 
     def runs_in(self, first: int, last: int) -> list[Array]:
-        breaks = np.flatnonzero(np.diff(self._run_of[first : last + 1])) + 1
-        parts = np.split(self._points[first : last + 1], breaks)
+        span = slice(max(first, 0), last + 1)
+        parts = np.split(self._points[span], np.flatnonzero(np.diff(self._run_of[span])) + 1)
         parts = [part for part in parts if len(part) > 1]
         return [without_straight_points(part) if part.shape[1] == 2 else part for part in parts]

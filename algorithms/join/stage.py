@@ -16,7 +16,8 @@ from .linking import link, own_router, pieces_within
 from .pivoting_route import PivotingRoute
 from .route import Route
 from .samples import Samples
-from .sorties import Sortie, split
+from .sortie import Sortie
+from .sorties import split
 
 SETTLING_PASSES = {"quick": 2, "normal": 5, "best": 12}
 
@@ -52,14 +53,13 @@ def _route(
 
 
 def sorties_of(job: Job, runs: Mapping[int, list[Array]]) -> list[list[Sortie]]:
-    return [split(job, member, runs.get(index, [])) for index, member in enumerate(job.members)]
+    return [split(member, runs.get(index, [])) for index, member in enumerate(job.members)]
 
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    sorties: list[list[Sortie]]  # each vehicle's
+    runs: dict[int, list[Array]]  # by the vehicle's place in the fleet
     figures: dict[str, float]  # of any smoothing
-    dropped_m: float  # of the routes, that fit into no sortie
 
 
 def join(job: Job, allocation: Allocation, fitter: Fitter) -> Joined:
@@ -76,8 +76,4 @@ def join(job: Job, allocation: Allocation, fitter: Fitter) -> Joined:
     if not job.options.as_published:
         fitter.settle(list(routes.values()), SETTLING_PASSES[job.options.effort])
         fitter.finish(list(routes.values()))
-    flown = {index: route.flown(job.options) for index, route in routes.items()}
-    sorties = sorties_of(job, flown)
-    dropped_m = ratios.length([run for runs in flown.values() for run in runs])
-    dropped_m -= ratios.length([run for own in sorties for sortie in own for run in sortie.runs])
-    return Joined(sorties, figures, dropped_m)
+    return Joined({index: route.flown(job.options) for index, route in routes.items()}, figures)

@@ -9,7 +9,7 @@ import shapely
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..errors import InputError
+from ..errors import UnsuitedError
 from ..geometry import edges_of, frame_of, grow, polygons_of
 from ..job import Job
 from ..join.linking import own_router
@@ -60,7 +60,7 @@ def lay_passes(job: Job, areas: Sequence[tuple[Geometry, Sequence[float]]], most
         patterns.append(best_pattern(area, room, member.vehicle, angles))
         passes.append(lay_lanes(edges_of(area), room, patterns[-1]))
     if not 0 < (count := sum(map(len, passes))) <= most:
-        raise InputError(
+        raise UnsuitedError(
             f"This job has {count:,} passes, and --method {job.options.method} takes from 1 to "
             f"{most:,} with this fleet. Use --method auto."
         )

@@ -72,6 +72,15 @@ class WaysFrom:
         """Infinite where there is no way."""
         return self._arrivals(points)[0]
 
+    def bends(self, points: Array) -> Array:
+        """How many corners the way to each point has."""
+        corners = self._arrivals(points)[1]
+        counts = np.zeros(len(points), np.int64)
+        while (going := corners >= 0).any():
+            counts += going
+            corners[going] = self._before[corners[going]]
+        return counts
+
     def ways(self, points: Array) -> list[Array]:
         """One for each point; all must be reachable."""
         lengths, lasts = self._arrivals(points)

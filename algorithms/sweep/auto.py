@@ -1,5 +1,6 @@
 """The default method: share out the area, sweep each territory, measure, and share again."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -144,7 +145,9 @@ class _Sweep:
         self.fitter.settle(list(routes.values()), TRIAL_PASSES)
         sorties = sorties_of(job, {index: route.runs for index, route in routes.items()})
         paces = [
-            measured_pace(member, own, self.sizes[owner == index].sum()) if own else paces[index]
+            measured_pace(member, own, self.sizes[owner == index].sum())
+            if any(sortie.runs for sortie in own)
+            else paces[index]
             for index, (member, own) in enumerate(zip(job.members, sorties, strict=True))
         ]
         # A turning vehicle's runs are no strokes, so its lanes are linked again later.
@@ -174,7 +177,10 @@ class _Sweep:
         return lanes
 
     def _angles(self, region: Geometry, count: int) -> list[float]:
-        return likely_angles(region, count) if self.fixed_angle is None else [self.fixed_angle]
+        if self.fixed_angle is not None:
+            return [self.fixed_angle]
+        winds = {each.vehicle.wind_mps for each in self.job.members} - {0}
+        return likely_angles(region, count) + [cmath.phase(1j * wind) % math.pi for wind in winds]
 
     def _room(self, router: Router, region: Geometry) -> Array:
         """The boundary of the router's space about a region."""

@@ -102,7 +102,8 @@ def best_pattern(
         length_m = float(np.hypot(*(lanes[:, 1] - lanes[:, 0]).T).sum())
         # Ground that the lanes miss has to be fetched later, and dearly.
         missed_m = max(region.area / vehicle.swath_m - length_m, 0.0)
-        return length_m + 2 * end_m * len(lanes) + 3 * missed_m
+        slowing = vehicle.speed_mps / vehicle.round_trip_speeds(np.array([pattern.angle]))[0]
+        return slowing * length_m + 2 * end_m * len(lanes) + 3 * missed_m
 
     options = [each for angle in angles for each in _offsets(edges, angle, vehicle.swath_m)]
     return min([*known, *options], key=cost_m)

@@ -29,7 +29,7 @@ def split_into_parts(area: Geometry, vehicle: Vehicle) -> list[Geometry]:
         lines.append(_best_cut(piece, per_width))
         pieces += list(faces_of(piece, lines[-1]))
     faces = faces_of(area, np.concatenate(lines))
-    part_of = _merge(faces, per_width)
+    part_of = _merge(faces, per_width, vehicle)
     return [merged(faces[part_of == part]) for part in np.unique(part_of)]
 
 
@@ -56,11 +56,12 @@ def _best_cut(piece: Geometry, per_width: float) -> Array:
     return lines_at(edges, angle, np.array([offset]))
 
 
-def _merge(faces: Array, per_width: float) -> Array:
+def _merge(faces: Array, per_width: float, vehicle: Vehicle) -> Array:
     """Each face's part, at the cheapest stage of merging the best pair again and again."""
     one, other, vectors = face_edges(faces)
     edge_costs = per_width * widths_across(vectors) + CUT_WASTE * np.hypot(*vectors.T)[:, None]
-    costs = np.zeros((len(faces), len(DIRECTIONS)))
+    slowing = vehicle.speed_mps / vehicle.round_trip_speeds(DIRECTIONS) - 1  # by the wind
+    costs = np.outer(shapely.area(faces) / vehicle.swath_m, slowing)
     np.add.at(costs, one, edge_costs)
     np.add.at(costs, other[other >= 0], edge_costs[other >= 0])
     borders: dict[tuple[int, int], Array] = {}

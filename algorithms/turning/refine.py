@@ -165,7 +165,7 @@ def shift_poses(terms: Terms, chain: Chain, spare: int, seed: int) -> None:
         choices = [a]
         for move in range(CORNER_MOVES):
             step = terms.radius * (0.08, 0.3, 0.9)[move % 3] * (0.5 + np.random.random())
-            # Along its heading half of the time: only that keeps a lane on its line.
+            # The first six go along its heading: only that keeps a lane on its line.
             angle = now[2] + math.pi * (move // 3 % 2 if move < 6 else 2 * np.random.random())
             x, y = now[0] + step * math.cos(angle), now[1] + step * math.sin(angle)
             heading = now[2]

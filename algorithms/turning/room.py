@@ -9,7 +9,7 @@ LEAD_IN_S = 2.5  # PX4's planes turn to the next leg about 2.2 s early
 
 
 def lead_in_m(vehicle: Vehicle) -> float:
-    return LEAD_IN_S * vehicle.speed_mps if vehicle.type == "fixed_wing" else 0.0
+    return LEAD_IN_S * vehicle.fastest_mps if vehicle.type == "fixed_wing" else 0.0
 
 
 def turning_room_m(vehicle: Vehicle) -> float:

@@ -1,6 +1,8 @@
 """Where a fixed wing leaves the ground and meets it again: two straights at its launch point."""
 
+import cmath
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +28,7 @@ class Runway:
 
 def straights_m(vehicle: Vehicle) -> tuple[float, float]:
     """The lengths of the climb-out and of the approach."""
-    slope = min(GLIDE_SLOPE, DESCENT_MPS / vehicle.speed_mps)
+    slope = min(GLIDE_SLOPE, DESCENT_MPS / vehicle.fastest_mps)
     return CLIMB_OUT_S * vehicle.speed_mps, min(APPROACH_HEIGHT_M, vehicle.altitude_m) / slope
 
 
@@ -70,3 +72,13 @@ def guessed_heading(launch: Launch, runway: Runway) -> str:
         f"towards {take_off:.0f}° and land towards {landing:.0f}°. Check the wind and the ground, "
         "and give the point a heading."
     )
+
+
+def tailwind(vehicle: Vehicle, launch: Launch) -> Iterator[str]:
+    if vehicle.type == "fixed_wing" and launch.heading_deg is not None:
+        along = vehicle.wind_mps * cmath.exp(-1j * math.radians(90 - launch.heading_deg))
+        if along.real > 1:
+            yield (
+                f"Fixed wings take off and land at '{launch.name}' with {along.real:.0f} m/s of "
+                "tailwind. Turn its heading into the wind."
+            )

@@ -3,11 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fleetcover.algorithms.motion import arrival_times
+from fleetcover.algorithms.motion import clock_of
+
+from builders import quad
 
 
 def seconds(points, speed):
-    return arrival_times(np.array(points, float), speed)[-1]
+    return clock_of(quad(speed_mps=speed), np.array(points, float))[-1]
 
 
 def test_a_straight_line_costs_one_start_and_one_stop():

@@ -1,6 +1,7 @@
 """Saved plans that several test files read, and the command line."""
 
 import json
+import shutil
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -29,6 +30,10 @@ def saved(fleet):
     table = fleet_file(folder, *FLEETS[fleet], header=HEADER)
     fleetcover.plan(site_file(folder), table, effort="quick").save(folder / "out")
     return folder / "out"
+
+
+def copied(fleet, folder):
+    return shutil.copytree(saved(fleet), folder / "out")
 
 
 def mission(fleet, name="a"):

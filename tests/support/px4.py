@@ -1,6 +1,5 @@
-"""A strict stand-in for PX4's side of the mission protocol, on a loopback socket of its own."""
+"""The stand-in for PX4 with faults to order, and a poor radio on a loopback socket of its own."""
 
-import math
 import os
 import random
 import select
@@ -10,157 +9,49 @@ import time
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from fleetcover.vehicle_link.stand_in import StandIn
+
 MISSION, FENCE, RALLY = 0, 1, 2
-PLACES, DOINGS = {16, 21, 22}, {20, 93, 178, 189, 206}
-UNUSED = {16: "3", 178: "4", 189: "1234", 5001: "234", 5002: "234", 5100: "1234"}
-NOT_KEPT = {16: "3", 22: "123", 21: "13"}
-FIELDS = [
-    "seq",
-    "frame",
-    "command",
-    "current",
-    "autocontinue",
-    "param1",
-    "param2",
-    "param3",
-    "param4",
-    "x",
-    "y",
-    "z",
-]
 
 
-class Px4:
-    """`pace` scales its timeouts, as the tests scale the product's."""
+class Px4(StandIn):
+    """It stays at `home`, notes what it is told, and can object or misremember."""
 
-    def __init__(self, system_id=1, home=None, pace=0.1, **settings):
-        self.system_id, self.home, self.pace = system_id, home, pace
-        self.type, self.autopilot, self.armed = 2, 12, False
-        self.limits, self.objection, self.tamper = {MISSION: 500, FENCE: 64, RALLY: 32}, None, None
-        self.plain_requests = False
+    def __init__(self, system_id=1, home=None, pace=0.1, plain_requests=False, **settings):
+        super().__init__(system_id, 2, pace)
+        self.home, self.objection, self.tamper = home, None, None
+        self.request = "mission_request" if plain_requests else self.request
         vars(self).update(settings)
-        self.lists = {MISSION: [], FENCE: [], RALLY: []}
-        self.heard, self.stored, self.current = [], [], None
-        self.out, self._state, self._beat_at, self._say_at, self._station = [], None, 0, None, False
+        self.heard, self.arrived, self._say_at, self._station = [], [], None, False
 
-    def _send(self, name, *fields):
-        self.out.append(getattr(mavlink, f"MAVLink_{name}_message")(*fields))
-
-    def _ack(self, code, kind):
-        self._send("mission_ack", *self._partner, code, kind)
-
-    def _request(self):
-        name = "mission_request" if self.plain_requests else "mission_request_int"
-        self._send(name, *self._partner, len(self._incoming), self._kind)
-        self._asked_at = time.monotonic()
+    def beat(self):
+        super().beat()
+        if self.home:
+            self.send("global_position_int", 0, *(round(x * 1e7) for x in self.home), *[0] * 6)
 
     def tick(self):
-        now = time.monotonic()
-        if now > self._beat_at:
-            self._beat_at = now + self.pace
-            self._send("heartbeat", self.type, self.autopilot, 128 * self.armed, 0, 3, 3)
-            if self.home:
-                self._send("global_position_int", 0, *(round(x * 1e7) for x in self.home), *[0] * 6)
-        if self._state and now - self._heard_at > 5 * self.pace:
-            self._state = None
-        if self._state == "taking" and now - self._asked_at > 0.25 * self.pace:
-            self._request()
-        if self._say_at and now > self._say_at and self._station:
+        super().tick()
+        if self._say_at and time.monotonic() > self._say_at and self._station:
             text, self._say_at = self.objection.encode(), None
             for chunk, at in enumerate(range(0, len(text) + 1, 50)):
-                self._send("statustext", 2, text[at : at + 50], 7, chunk)
+                self.send("statustext", 2, text[at : at + 50], 7, chunk)
 
     def take(self, message):
         name = message.get_type().lower()
         self._station |= name == "heartbeat" and message.type == mavlink.MAV_TYPE_GCS
-        if (getattr(message, "target_system", 0), getattr(message, "target_component", 0)) == (
-            self.system_id,
-            1,
-        ):
-            self.heard.append(name)
-            self._partner = message.get_srcSystem(), message.get_srcComponent()
-            getattr(self, f"_on_{name}")(message)
+        self.heard += [name] * self.is_for_it(message)
+        super().take(message)
 
-    def _on_mission_set_current(self, message):
-        self.current = message.seq
-
-    def _on_mission_count(self, message):
-        kind = message.mission_type
-        if self._state == "taking" and not self._incoming and kind == self._kind:
-            return self._request()
-        if self._state:
-            return self._ack(1, kind)
-        if message.count > self.limits[kind]:
-            return self._ack(4, kind)
-        self._state, self._kind, self._count, self._incoming = "taking", kind, message.count, []
-        self._heard_at = time.monotonic()
-        return self._request() if message.count else self._store()
-
-    def _on_mission_item_int(self, item):
-        kind = item.mission_type
-        if not self._state:
-            is_last = self.stored and (kind, item.seq) == (self._kind, self._count - 1)
-            return self._ack(0 if is_last else 1, kind)
-        if self._state != "taking" or kind != self._kind:
-            return self._ack(1, kind)
-        self._heard_at = time.monotonic()
-        if item.seq != len(self._incoming):
-            return None
-        if code := self._refusal(item):
-            self._state = None
-            return self._ack(code, kind)
-        self._incoming.append({field: getattr(item, field) for field in FIELDS})
-        return self._request() if len(self._incoming) < self._count else self._store()
-
-    def _refusal(self, item):
-        known = {MISSION: PLACES | DOINGS, FENCE: {5001, 5002, 5003, 5004}, RALLY: {5100}}
-        if item.frame not in (0, 2, 3, 5, 6):
-            return 2
-        if item.command not in known[self._kind] or (item.frame == 2) != (item.command in DOINGS):
-            return 3
-        for number in UNUSED.get(item.command, ""):
-            if abs(getattr(item, f"param{number}")) > 0:
-                return 5 + int(number)
-        return int(item.command in (5001, 5002) and item.param1 < 3)
-
-    def _store(self):
-        kind, self._state = self._kind, None
-        is_new = str(self.lists[kind]) != str(self._incoming)
-        self.lists[kind] = self._incoming
-        self.stored.append(kind)
-        self._ack(0, kind)
-        if kind == MISSION and is_new and self._incoming and self.objection:
+    def stored(self, kind, is_new):
+        self.arrived.append(kind)
+        if kind == MISSION and is_new and self.lists[kind] and self.objection:
             self._say_at = time.monotonic() + 1.5 * self.pace
 
-    def _on_mission_request_list(self, message):
-        if self._state == "taking":
-            return self._ack(1, message.mission_type)
-        self._state, self._giving, self._next = "giving", message.mission_type, 0
-        self._heard_at = time.monotonic()
-        return self._send(
-            "mission_count", *self._partner, len(self.lists[self._giving]), self._giving
-        )
-
-    def _on_mission_request_int(self, message):
-        kind, seq = message.mission_type, message.seq
-        if self._state != "giving" or kind != self._giving:
-            return None
-        if seq not in (self._next - 1, self._next) or seq >= len(self.lists[kind]):
-            self._state = None
-            return self._ack(1, kind)
-        self._next, self._heard_at = seq + 1, time.monotonic()
-        item = dict(self.lists[kind][seq])
-        item |= {f"param{number}": 0 for number in NOT_KEPT.get(item["command"], "")}
-        item["frame"] = {0: 5, 3: 6}.get(item["frame"], item["frame"])
-        item["autocontinue"] *= kind == MISSION
-        if item["command"] in PLACES:
-            item["param4"] = math.degrees(math.radians(item["param4"])) % 360
-        if self.tamper and (kind, seq) == self.tamper[:2]:
-            item[self.tamper[2]] += 1
-        return self._send("mission_item_int", *self._partner, *item.values(), kind)
-
-    def _on_mission_ack(self, message):
-        self._state = None
+    def read_back(self, kind, row):
+        row = super().read_back(kind, row)
+        if self.tamper and (kind, row["seq"]) == self.tamper[:2]:
+            row[self.tamper[2]] += 1
+        return row
 
 
 class Radio:
@@ -180,7 +71,8 @@ class Radio:
             )
             return
         self._end = socket.socket(type=socket.SOCK_STREAM if kind == "tcp" else socket.SOCK_DGRAM)
-        self._end.bind(("127.0.0.1", 0))
+        self._end.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, kind == "tcp")
+        self._end.bind(("127.0.0.1", (kind == "tcp" and port) or 0))
         self._owned, self.port = [self._end], self._end.getsockname()[1]
         if kind == "tcp":
             self._end.listen()

@@ -10,7 +10,7 @@ from fleetcover import InputError
 from fleetcover.engine.checking import read_mission
 from fleetcover.vehicle_link import link, transfer, upload
 from fleetcover.vehicle_link.address import parse_address
-from fleetcover.vehicle_link.vetting import Consent
+from fleetcover.vehicle_link.vetting import Consent, find_vehicle
 
 from plans import mission, run, saved
 from px4 import FENCE, MISSION, RALLY, Px4, Radio
@@ -22,7 +22,7 @@ PACE = 0.2
 def quick_clocks(monkeypatch):
     for module, names in (
         (transfer, "TIMEOUT_S ITEM_TIMEOUT_S PATIENCE_S"),
-        (upload, "HEARTBEAT_WAIT_S SURVEY_S LISTEN_S"),
+        (upload, "POSITION_WAIT_S LISTEN_S"),
         (link, "HEARTBEAT_S"),
     ):
         for name in names.split():
@@ -55,7 +55,7 @@ def test_fence_rally_and_mission_go_up_over_every_kind_of_link(kind):
     done = send(vehicle := px4(plain_requests=kind == "tcp"), "--rally", kind=kind)
     assert done.exit_code == 0, done.output
     assert "a: stored and read back; no objection heard. Start it at 0:00:" in done.stdout
-    assert (vehicle.stored, vehicle.current) == ([FENCE, RALLY, MISSION], 0)
+    assert (vehicle.arrived, vehicle.current) == ([FENCE, RALLY, MISSION], 0)
     assert_holds(vehicle.lists[MISSION], mission("quads"))
     assert [item["current"] for item in vehicle.lists[MISSION][:2]] == [1, 0]
     polygons = mission("quads")["geoFence"]["polygons"]
@@ -145,9 +145,11 @@ def test_a_frame_that_px4_refuses_is_named(frame, reason):
     ours, outcome = read_mission(saved("quads") / "missions" / "a_1.plan"), upload.Outcome()
     ours = replace(ours, items=[replace(ours.items[0], frame=frame), *ours.items[1:]])
     with Radio(px4()) as air, closing(link.Link(parse_address(air.address))) as opened:
-        upload.upload(opened, 1, ours, Consent(), lambda *_: None, outcome)
-    assert not outcome.succeeded
-    assert f"does not take an item's {reason}" in outcome.summary()
+        made = upload.Upload(
+            find_vehicle(opened, 1, False), ours, Consent(), outcome, lambda *_: None
+        )
+        with pytest.raises(transfer.TransferError, match=f"does not take an item's {reason}"):
+            made.run()
 
 
 @pytest.mark.parametrize(
@@ -224,7 +226,7 @@ def test_there_is_no_default_address_and_mistakes_are_named(flags, message):
 
 def test_a_link_that_does_not_open_is_named(tmp_path):
     done = run("upload", saved("quads"), f"--link=a=serial:{tmp_path}/none")
-    assert (done.exit_code, "a: failed while opening serial:" in done.stderr) == (1, True)
+    assert (done.exit_code, "none:57600 does not open" in done.stderr) == (1, True)
 
 
 @pytest.mark.parametrize("text", ["", "flight.tlog", "./px4.elf", "udp:14540", "tcp:host:99999"])
