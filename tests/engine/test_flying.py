@@ -207,7 +207,7 @@ def test_monitor_reconnects(field, monkeypatch, tmp_path):
 
 
 def test_a_replan_from_the_timetable_is_stored_whole(tmp_path):
-    zone = Place().write(tmp_path / "zone.geojson", (shapely.box(450, 0, 550, 100), "no_fly"))
+    zone = Place().write(tmp_path / "zone.geojson", (shapely.box(650, 0, 750, 100), "no_fly"))
     done = run(
         "replan",
         saved("quads"),
