@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import missions, plans
+from .commands import batch, flight, missions, plans, steps
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (
@@ -14,10 +14,12 @@ for command in (
     plans.inspect,
     missions.check,
     missions.export,
-    missions.upload,
+    *flight.COMMANDS,
     plans.goto,
+    batch.batch,
 ):
     app.command()(command)
+app.add_typer(steps.app, name="step")
 
 
 def _print_version(wanted: bool) -> None:

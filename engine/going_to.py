@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..algorithms.errand import errand
 from ..algorithms.errors import InputError
+from ..formats.output_folder import refuse_if_same
 from ..formats.site_reader import parse_position
 from ..formats.stored_plan import StoredPlan, read_plan
 from .clearing import clear_for_flight
@@ -17,8 +18,7 @@ LONGEST_HOLD_S = 86_400
 def go_to(folder: Path, vehicle: str, to: str, hold_s: float, out: Path) -> StoredPlan:
     if not 0 <= hold_s <= LONGEST_HOLD_S:
         raise InputError(f"--hold is {hold_s:g}. Give seconds from 0 to {LONGEST_HOLD_S:,}.")
-    if out.resolve() in (folder.resolve(), *[folder.resolve().parent] * folder.is_file()):
-        raise InputError("--out would replace the plan itself. Choose another output folder.")
+    refuse_if_same(folder, out)
     stored = read_plan(folder)
     goal = stored.projection.metres(parse_position(to, "--to")[None])[0]
     solution = errand(stored.solution, vehicle, goal, hold_s)

@@ -66,11 +66,22 @@ OPTIONS = {row["name"]: Option(**row) for row in _ROWS}
 
 
 def options_of(command: str) -> dict[str, Option]:
-    return {
+    options = {
         name: replace(option, **_CHANGES[name].get(command, {}))
         for name, option in OPTIONS.items()
         if command in option.commands
     }
+    if command.startswith("step "):
+        return {name: _inherited(option) for name, option in options.items()}
+    return options
+
+
+def _inherited(option: Option) -> Option:
+    """A step has no default of its own, which would override what an earlier step was given."""
+    if option.default is None or option.type == "flag":
+        return option
+    help_text = f"{option.help} If not given: as in the input, or else {option.default}."
+    return replace(option, default=None, help=help_text)
 
 
 def checked_options(given: Mapping[str, Any], command: str = "plan") -> dict[str, Any]:

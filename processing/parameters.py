@@ -13,19 +13,37 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
 from .common import resource, tr
 
 Option = dict[str, Any]
-OPTIONS: list[Option] = [
-    option for option in resource("options.json") if "plan" in option.get("commands", ["plan"])
-]
+
+
+def options_of(command: str) -> list[Option]:
+    options = [
+        {**option, **option.get("for", {}).get(command, {})}
+        for option in resource("options.json")
+        if command in option.get("commands", ["plan"])
+    ]
+    return list(map(_inherited, options)) if command.startswith("step ") else options
+
+
+def _inherited(option: Option) -> Option:
+    """A step has no default of its own, which would override what an earlier step was given."""
+    if option.get("default") is None or option["type"] == "flag":
+        return option
+    return {**option, "default": None, "fallback": option["default"]}
 
 
 def is_layer(option: Option) -> bool:
     return option["type"] in ("layer", "layers")
+
+
+def is_file(option: Option) -> bool:
+    return is_layer(option) or option["type"] in ("table", "raster")
 
 
 def flag(option: Option) -> str:
@@ -39,8 +57,15 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
         anything = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
         parameter = QgsProcessingParameterFeatureSource(name, label, anything, optional=True)
         help_text = tr(option["layer_help"])
+    elif kind == "table":
+        tables = [QgsProcessing.SourceType.TypeVector]
+        parameter = QgsProcessingParameterFeatureSource(name, label, tables, optional=True)
+    elif kind == "raster":
+        parameter = QgsProcessingParameterRasterLayer(name, label, optional=True)
     elif kind == "choice":
-        parameter = QgsProcessingParameterEnum(name, label, option["choices"], False, default)
+        parameter = QgsProcessingParameterEnum(
+            name, label, option["choices"], False, default, default is None
+        )
         parameter.setUsesStaticStrings(True)
     elif kind == "flag":
         parameter = QgsProcessingParameterBoolean(name, label, default)
@@ -53,8 +78,18 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
     else:
         parameter = QgsProcessingParameterString(name, label, None, kind == "texts", True)
         help_text += " " + tr("One a line.") if kind == "texts" else ""
+    if "fallback" in option:
+        help_text += " " + tr("If not given: as in the input, or else {0}.").format(
+            option["fallback"]
+        )
+    return described(parameter, help_text, advanced=bool(option.get("group")))
+
+
+def described(
+    parameter: QgsProcessingParameterDefinition, help_text: str, advanced: bool = False
+) -> QgsProcessingParameterDefinition:
     parameter.setHelp(help_text)
-    if "group" in option:
+    if advanced:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
 
@@ -65,7 +100,7 @@ def arguments_for(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
 ) -> list[str]:
-    """What to pass for an option that is no layer. The `=` keeps a value from being a flag."""
+    """What to pass for an option that is no file. The `=` keeps a value from being a flag."""
     name, kind = option["name"].upper(), option["type"]
     if kind == "flag":
         return [flag(option)] if algorithm.parameterAsBoolean(parameters, name, context) else []

@@ -1,49 +1,81 @@
-"""The toolbox algorithm fleetcover:plan."""
+"""The toolbox algorithms that write a plan's folder: fleetcover:plan and fleetcover:replan."""
 
 from __future__ import annotations
 
 import json
-import re
-import tempfile
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
     QgsProcessingOutputHtml,
-    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFolderDestination,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtGui import QIcon
 
-from .common import icon, tr
-from .engine_process import run_engine
-from .layer_files import write_shapes, write_table
-from .parameters import OPTIONS, arguments_for, flag, is_layer, parameter_for
+from .arguments import Arguments
+from .common import tr
+from .engine_algorithm import (
+    EngineAlgorithm,
+    Types,
+    Values,
+    area_parameter,
+    figures,
+    fleet_parameter,
+    input_parameter,
+)
+from .parameters import described
+from .stored_files import PLAN_FILE
 from .styling import RouteStyler
 
-Values = dict[str, Any]
-Types = QgsProcessing.SourceType
-SHAPE_SUFFIXES = (".kml", ".kmz", ".gpkg", ".zip", ".geojson", ".json", ".shp")
+
+class _FolderAlgorithm(EngineAlgorithm):
+    def source(self, given: Arguments) -> Path | None:
+        raise NotImplementedError
+
+    def declare_outputs(self) -> None:
+        folder = QgsProcessingParameterFolderDestination("FOLDER", tr("Output folder"))
+        routes = QgsProcessingParameterFeatureSink(
+            "ROUTES", tr("Routes"), Types.TypeVectorLine, optional=True
+        )
+        self.addParameter(
+            described(folder, tr("Gets the missions, the report and the stored plan."))
+        )
+        self.addParameter(
+            described(routes, tr("One line a leg, with its vehicle, sortie and times."))
+        )
+        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+        self.declare_figures()
+
+    def results(self, given: Arguments) -> Values:
+        folder = Path(self.parameterAsString(given.values, "FOLDER", given.context)).absolute()
+        self.run_command(given, self.source(given), f"--out={folder}")
+        report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
+        routes = self._copy_routes(folder, given)
+        if routes and given.context.willLoadLayerOnCompletion(routes):
+            styler = RouteStyler([vehicle["name"] for vehicle in report["vehicles"]])
+            given.context.layerToLoadOnCompletionDetails(routes).setPostProcessor(styler)
+        files = {"FOLDER": str(folder), "ROUTES": routes, "REPORT": str(folder / "report.html")}
+        return {**files, **figures(report)}
+
+    def _copy_routes(self, folder: Path, given: Arguments) -> str | None:
+        routes = QgsVectorLayer(f"{folder / PLAN_FILE}|layername=routes", "routes", "ogr")
+        sink, destination = self.parameterAsSink(
+            given.values, "ROUTES", given.context, routes.fields(), routes.wkbType(), routes.crs()
+        )
+        if sink is None:
+            return None
+        if not sink.addFeatures(routes.getFeatures()):
+            raise QgsProcessingException(self.writeFeatureError(sink, given.values, "ROUTES"))
+        return str(destination)
 
 
-class PlanAlgorithm(QgsProcessingAlgorithm):
-    def name(self) -> str:
-        return "plan"
+class PlanAlgorithm(_FolderAlgorithm):
+    command = "plan"
 
     def displayName(self) -> str:
         return tr("Plan coverage")
-
-    def icon(self) -> QIcon:
-        return icon()
 
     def shortHelpString(self) -> str:
         return tr(
@@ -55,123 +87,28 @@ class PlanAlgorithm(QgsProcessingAlgorithm):
             "give the number of vehicles, the swath and the speed under Advanced."
         )
 
-    def createInstance(self) -> PlanAlgorithm:
-        return PlanAlgorithm()
+    def inputs(self) -> list[QgsProcessingParameterDefinition]:
+        return [area_parameter(), fleet_parameter(tr("A table with one row a vehicle."))]
 
-    def initAlgorithm(self, configuration: Values | None = None) -> None:
-        area = QgsProcessingParameterFeatureSource(
-            "AREA", tr("Area"), [Types.TypeVectorAnyGeometry]
+    def source(self, given: Arguments) -> Path | None:
+        return given.area()
+
+
+class ReplanAlgorithm(_FolderAlgorithm):
+    command = "replan"
+
+    def displayName(self) -> str:
+        return tr("Replan")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Plans what is left of a plan again, after a vehicle was lost or added, or a new "
+            "no-fly zone was drawn. The progress is what monitor saw, or the plan's timetable at "
+            "the time that you give. The earlier plan stays as it is, and nothing is uploaded."
         )
-        area.setHelp(tr("The polygons to cover. Their holes are no-fly."))
-        fleet = QgsProcessingParameterFeatureSource(
-            "FLEET", tr("Fleet"), [Types.TypeVector], optional=True
-        )
-        fleet.setHelp(tr("A table with one row a vehicle."))
-        folder = QgsProcessingParameterFolderDestination("FOLDER", tr("Output folder"))
-        folder.setHelp(tr("Gets the missions, the report and the stored plan."))
-        routes = QgsProcessingParameterFeatureSink(
-            "ROUTES", tr("Routes"), Types.TypeVectorLine, optional=True
-        )
-        routes.setHelp(tr("One line a leg, with its vehicle, sortie and times."))
-        layers = [parameter_for(option) for option in OPTIONS if is_layer(option)]
-        others = [parameter_for(option) for option in OPTIONS if not is_layer(option)]
-        for parameter in (area, *layers, fleet, *others, folder, routes):
-            self.addParameter(parameter)
-        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
-        self.addOutput(QgsProcessingOutputNumber("COVERAGE_PCT", tr("Coverage (%)")))
-        self.addOutput(QgsProcessingOutputNumber("MAKESPAN_S", tr("Time until all are home (s)")))
 
-    def processAlgorithm(
-        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
-        folder = Path(self.parameterAsString(parameters, "FOLDER", context)).absolute()
-        with tempfile.TemporaryDirectory(prefix="fleetcover-") as scratch:
-            inputs = self._inputs(parameters, context, feedback, Path(scratch))
-            run_engine(["plan", f"--out={folder}", *inputs], feedback, scratch)
-        report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
-        routes = self._copy_routes(folder, parameters, context)
-        if routes and context.willLoadLayerOnCompletion(routes):
-            styler = RouteStyler([vehicle["name"] for vehicle in report["vehicles"]])
-            context.layerToLoadOnCompletionDetails(routes).setPostProcessor(styler)
-        return {
-            "FOLDER": str(folder),
-            "ROUTES": routes,
-            "REPORT": str(folder / "report.html"),
-            "COVERAGE_PCT": report["coverage_pct"],
-            "MAKESPAN_S": report["makespan_s"],
-        }
+    def inputs(self) -> list[QgsProcessingParameterDefinition]:
+        return [input_parameter(tr("Plan"))]
 
-    def _inputs(
-        self,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        scratch: Path,
-    ) -> list[str]:
-        crs, arguments = self.parameterAsString(parameters, "CRS", context), []
-        layers = {"AREA": ""} | {
-            option["name"].upper(): flag(option) + "=" for option in OPTIONS if is_layer(option)
-        }
-        for name, prefix in layers.items():
-            if file := _own_file(parameters.get(name), SHAPE_SUFFIXES):
-                arguments.append(f"{prefix}{file}")
-                continue
-            if (source := self._source(parameters, name, context)) is None:
-                continue
-            path = _named_after(source.sourceName(), scratch / name, ".geojson")
-            if write_shapes(source, path, crs, context) or name == "AREA":
-                arguments.append(f"{prefix}{path}")
-            elif name == "LAUNCH":
-                feedback.pushWarning(tr("The layer of launch points is empty."))
-            else:
-                # Most likely "selected features only" with nothing selected.
-                text = tr("The layer '{0}' has no features. Add or select some, or leave it out.")
-                raise QgsProcessingException(text.format(source.sourceName()))
-        for option in OPTIONS:
-            arguments += (
-                [] if is_layer(option) else arguments_for(option, self, parameters, context)
-            )
-        return arguments + self._fleet(parameters, context, scratch)
-
-    def _fleet(self, parameters: Values, context: QgsProcessingContext, scratch: Path) -> list[str]:
-        if file := _own_file(parameters.get("FLEET"), (".csv",)):
-            return [f"--fleet={file}"]
-        if (source := self._source(parameters, "FLEET", context)) is None:
-            return []
-        path = _named_after(source.sourceName(), scratch / "FLEET", ".csv")
-        write_table(source, path)
-        return [f"--fleet={path}"]
-
-    def _source(self, parameters: Values, name: str, context: QgsProcessingContext) -> Any:
-        source = self.parameterAsSource(parameters, name, context)
-        # A layer of zones that fails to open must not pass for one that was not given.
-        if source is None and parameters.get(name) not in (None, ""):
-            raise QgsProcessingException(self.invalidSourceError(parameters, name))
-        return source
-
-    def _copy_routes(
-        self, folder: Path, parameters: Values, context: QgsProcessingContext
-    ) -> str | None:
-        routes = QgsVectorLayer(f"{folder / 'plan.gpkg'}|layername=routes", "routes", "ogr")
-        sink, destination = self.parameterAsSink(
-            parameters, "ROUTES", context, routes.fields(), routes.wkbType(), routes.crs()
-        )
-        if sink is None:
-            return None
-        if not sink.addFeatures(routes.getFeatures()):
-            raise QgsProcessingException(self.writeFeatureError(sink, parameters, "ROUTES"))
-        return str(destination)
-
-
-def _own_file(given: Any, suffixes: tuple[str, ...]) -> Path | None:
-    """A file that the engine reads itself. QGIS would open only its first layer or folder."""
-    if isinstance(given, QgsProcessingFeatureSourceDefinition) and not given.selectedFeaturesOnly:
-        given = given.source.staticValue()
-    is_file = isinstance(given, str) and given.lower().endswith(suffixes) and Path(given).is_file()
-    return Path(given).absolute() if is_file else None
-
-
-def _named_after(layer_name: str, folder: Path, suffix: str) -> Path:
-    """The engine's messages and the report's title then name the layer."""
-    folder.mkdir()
-    return folder / ((re.sub(r"[^\w -]", "_", layer_name)[:60].strip() or "layer") + suffix)
+    def source(self, given: Arguments) -> Path:
+        return given.plan_folder("INPUT")

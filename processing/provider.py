@@ -4,7 +4,9 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .common import icon
-from .plan_algorithm import PlanAlgorithm
+from .mission_algorithms import CheckAlgorithm, ExportAlgorithm, UploadAlgorithm
+from .plan_algorithm import PlanAlgorithm, ReplanAlgorithm
+from .step_algorithms import STEP_ALGORITHMS
 
 
 class FleetcoverProvider(QgsProcessingProvider):
@@ -18,4 +20,8 @@ class FleetcoverProvider(QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(PlanAlgorithm())
+        for algorithm in (
+            PlanAlgorithm, ReplanAlgorithm, *STEP_ALGORITHMS, CheckAlgorithm, ExportAlgorithm,
+            UploadAlgorithm,
+        ):  # fmt: skip
+            self.addAlgorithm(algorithm())

@@ -54,6 +54,31 @@ def lay_lattice(
     return max([tried[0][1], *leading], key=lambda lattice: _worth_m2(lattice, area))
 
 
+def lattice_under(shapes: Array, area: Geometry) -> Lattice | None:
+    """The lattice that cells were laid on, reaching over `area`; None if none of them is a square.
+
+    Its free cells are those whose centres the shapes hold, so they may have been merged or split.
+    """
+    sides_m = shapely.length(shapes) / 4
+    is_square = np.isclose(shapely.area(shapes), sides_m**2, rtol=1e-6)
+    squares = np.flatnonzero(is_square & (shapely.get_num_coordinates(shapes) == 5))
+    if not len(squares):
+        return None
+    usual = np.isclose(sides_m[squares], np.quantile(sides_m[squares], 0.5, method="lower"), 1e-4)
+    size_m = float(sides_m[squares[usual]].mean())
+    first, second = shapely.get_coordinates(shapes[squares[usual][0]])[:2]
+    angle = float(np.arctan2(*(second - first)[::-1]))
+    reach = shapely.get_coordinates([area, *shapes]) @ frame_of(angle).T
+    corner = first @ frame_of(angle).T
+    corner -= size_m * ((corner - reach.min(axis=0)) // size_m + 1)
+    columns, rows = ((reach.max(axis=0) - corner) // size_m + 2).astype(int)
+    lattice = Lattice(angle, corner, size_m, np.zeros((rows, columns), bool))
+    centres = shapely.points(lattice.on_map(np.argwhere(~lattice.free)))
+    held = shapely.STRtree(centres).query(shapes, "dwithin", 1e-3 * size_m)[1]
+    lattice.free.flat[held] = True
+    return lattice
+
+
 def _placings(
     edges: Array, angles: Sequence[float], size_m: float
 ) -> Iterator[tuple[float, Array]]:

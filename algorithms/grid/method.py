@@ -1,6 +1,7 @@
 """The methods `awstc`, `iawstc` and `cgwep`: a partition of square cells, and a path in each."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from scipy import ndimage
 
 from .. import ratios
-from ..errors import InputError
+from ..errors import UnsuitedError
 from ..geometry import grow, polygonal
 from ..job import Job
 from ..join.coverage import Fitter
@@ -30,26 +31,52 @@ SMALLEST_PART = 0.15  # of a mean share
 
 def allocate(job: Job, _: Fitter, progress: Progress, *, improved: bool, tree: bool) -> Allocation:
     progress(0.0, "Laying the grid")
-    split, path_of = (2, spanning_tree_path) if tree else (1, cycle_growing_path)
-    narrowest_m = job.narrowest.vehicle.swath_m
-    _refuse_if_too_large(job, narrowest_m, split)
-    shared = _lay(job, job.coverable, job.narrowest.survey_router.space, narrowest_m, split)
-    network = _network(job, shared)
+    shared = lay_grid(job, tree)
     progress(0.3, "Sharing the cells")
-    cell_owner, owner, figures = _partition(job, shared, network, improved)
-    regions = regions_of(network, owner, len(job.members))
+    regions, cell_owner, figures = share_grid(job, shared, improved)
     progress(0.7, "Laying paths")
-    strokes, squares, paths = [], [], []
-    for index, (member, region) in enumerate(zip(job.members, regions, strict=True)):
-        router, lattice = own_router(job, regions, index), replace(shared, free=cell_owner == index)
-        if member.vehicle.swath_m != narrowest_m and not router.space.is_empty:
-            lattice = _lay(job, region, router.space, member.vehicle.swath_m, split)
+    lattices = [replace(shared, free=cell_owner == index) for index in range(len(regions))]
+    laid = lay_paths(job, regions, lattices, tree)
+    return replace(laid, figures={**figures, **laid.figures})
+
+
+def lay_grid(job: Job, tree: bool) -> Lattice:
+    """For the narrowest swath. A spanning tree needs cells that are two swaths wide."""
+    split, narrowest_m = 2 if tree else 1, job.narrowest.vehicle.swath_m
+    _refuse_if_too_large(job, narrowest_m, split)
+    return _lay(job, job.coverable, job.narrowest.survey_router.space, narrowest_m, split)
+
+
+def share_grid(
+    job: Job, lattice: Lattice, improved: bool
+) -> tuple[tuple[Geometry, ...], Array, dict[str, float]]:
+    """The regions, each cell's vehicle (or -1), and the papers' figures."""
+    network = _network(job, lattice)
+    cell_owner, owner, figures = _partition(job, lattice, network, improved)
+    return regions_of(network, owner, len(job.members)), cell_owner, figures
+
+
+def lay_paths(
+    job: Job, regions: tuple[Geometry, ...], lattices: Sequence[Lattice | None], tree: bool
+) -> Allocation:
+    """Through each vehicle's cells. One that has none to fit its swath gets a grid of its own."""
+    split, path_of = (2, spanning_tree_path) if tree else (1, cycle_growing_path)
+    strokes: list[list[Array]] = [[] for _ in regions]
+    squares, paths, figures = [np.empty(0, object) for _ in regions], [], {}
+    for index, (member, lattice) in enumerate(zip(job.members, lattices, strict=True)):
+        router, swath_m = own_router(job, regions, index), member.vehicle.swath_m
+        fits = lattice is not None and math.isclose(lattice.size_m, split * swath_m, rel_tol=1e-4)
+        if not fits and not router.space.is_empty:
+            _refuse_if_too_large(job, swath_m, split)
+            lattice = _lay(job, regions[index], router.space, swath_m, split)
+        if lattice is None:
+            continue
         parts, own = ndimage.label(lattice.free)[0], []
         for number, box in enumerate(ndimage.find_objects(parts), 1):
             own.append(path_of(parts[box] == number) + np.array([box[0].start, box[1].start]))
-        loops = chain_loops([lattice.on_map(path) for path in own], member.ways.source)
-        strokes.append([piece for loop in loops for piece in pieces_within(router, loop)])
-        squares.append(lattice.squares(np.argwhere(lattice.free)))
+        loops = chain_loops([lattice.on_map(path) for path in own], member.ways_out.source)
+        strokes[index] = [piece for loop in loops for piece in pieces_within(router, loop)]
+        squares[index] = lattice.squares(np.argwhere(lattice.free))
         paths += own
     names = np.repeat([member.vehicle.name for member in job.members], list(map(len, squares)))
     if len(names):
@@ -62,7 +89,7 @@ def allocate(job: Job, _: Fitter, progress: Progress, *, improved: bool, tree: b
 def _refuse_if_too_large(job: Job, swath_m: float, split: int) -> None:
     cells = job.coverable.area / (split * swath_m) ** 2
     if cells > MOST_CELLS or job.coverable.envelope.area / swath_m**2 > MOST_SQUARES:
-        raise InputError(
+        raise UnsuitedError(
             f"The area is too large or too spread out for --method {job.options.method} with a "
             f"{swath_m:g} m swath: it takes {MOST_CELLS:,} cells. Use --method auto."
         )

@@ -1,17 +1,17 @@
 """The method `mesh`, whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from ..errors import InputError
+from ..errors import UnsuitedError
 from ..geometry import mended, polygonal
 from ..job import SHORE_DETAIL, Job
 from ..join.coverage import Fitter
 from ..join.linking import own_router, pieces_within
-from ..model import Allocation, Array, Cells, Progress
+from ..model import Allocation, Array, Cells, Geometry, Progress
 from ..network import Network, completed, network_of, pad_distances, regions_of
 from ..smoothing import thinned
 from ..starts import distinct_nearest, shares_and_middles, start_places
@@ -27,37 +27,58 @@ CALMING = 4  # times the smoothing's tolerance: strips overlap, so their lines c
 
 def allocate(job: Job, _: Fitter, progress: Progress) -> Allocation:
     progress(0.0, "Meshing the area")
+    shared = lay_mesh(job)
+    network = network_of(shared.faces())
+    progress(0.3, "Sharing the cells")
+    owner, starts = share_mesh(job, network)
+    regions = regions_of(network, owner, len(job.members))
+    progress(0.6, "Laying spirals")
     swaths_m = [member.vehicle.swath_m for member in job.members]
-    if job.coverable.area / (CELL_AREA * min(swaths_m) ** 2) > MOST_CELLS:
-        raise InputError(
-            f"The area is too large for --method mesh with a {min(swaths_m):g} m swath: it takes "
-            f"{MOST_CELLS:,} cells. Use --method auto."
-        )
+    meshes = [
+        Mesh(shared.points, shared.triangles[owner == index]) if swath_m == max(swaths_m) else None
+        for index, swath_m in enumerate(swaths_m)
+    ]
+    return lay_spirals(job, regions, meshes, network.centres[starts])
+
+
+def lay_mesh(job: Job) -> Mesh:
+    """For the widest swath."""
+    swaths_m = [member.vehicle.swath_m for member in job.members]
+    _refuse_if_too_large(job, min(swaths_m))
     area = job.site.target
     if job.coverable.area < 0.996 * area.area:  # without the arcs' many corners
         area = polygonal(mended(job.coverable.simplify(SHORE_DETAIL * min(swaths_m))))
-    shared = triangulate(area, max(swaths_m), job.options.lloyd_iterations)
-    network = network_of(shared.faces())
-    progress(0.3, "Sharing the cells")
-    owner, starts = _share(job, network)
-    regions = regions_of(network, owner, len(swaths_m))
-    progress(0.6, "Laying spirals")
-    strokes: list[list[Array]] = [[] for _ in swaths_m]
+    return triangulate(area, max(swaths_m), job.options.lloyd_iterations)
+
+
+def _refuse_if_too_large(job: Job, swath_m: float) -> None:
+    if job.coverable.area / (CELL_AREA * swath_m**2) > MOST_CELLS:
+        raise UnsuitedError(
+            f"The area is too large for --method mesh with a {swath_m:g} m swath: it takes "
+            f"{MOST_CELLS:,} cells. Use --method auto."
+        )
+
+
+def lay_spirals(
+    job: Job, regions: tuple[Geometry, ...], meshes: Sequence[Mesh | None], starts: Array
+) -> Allocation:
+    """Through each vehicle's mesh, from its start place. One without gets its region meshed."""
+    strokes: list[list[Array]] = [[] for _ in regions]
     shapes, columns = [], []
-    for index, member in enumerate(job.members):
-        mesh, swath_m = Mesh(shared.points, shared.triangles[owner == index]), swaths_m[index]
-        if swath_m != max(swaths_m):
+    for index, (member, mesh, start) in enumerate(zip(job.members, meshes, starts, strict=True)):
+        swath_m, router = member.vehicle.swath_m, own_router(job, regions, index)
+        if mesh is None:
+            _refuse_if_too_large(job, swath_m)
             mesh = triangulate(regions[index], swath_m, job.options.lloyd_iterations)
-        router, start = own_router(job, regions, index), network.centres[starts[index]]
         if not len(mesh.triangles):
             continue
         shapes.append(mesh.faces())
         names = np.full(len(mesh.triangles), member.vehicle.name, object)
-        columns.append((names, _start_costs(shapes[-1], start), border_costs(mesh)))
+        columns.append((names, start_costs(shapes[-1], start), border_costs(mesh)))
         if router.space.is_empty:
             continue
         sources = _sources(job, regions[index], start)
-        for line in spiral(mesh, swath_m, member.ways.source, job.options.outward, sources):
+        for line in spiral(mesh, swath_m, member.ways_out.source, job.options.outward, sources):
             pieces = pieces_within(router, router.nearest(line))
             strokes[index] += [thinned(piece, router.walls, CALMING * swath_m) for piece in pieces]
     values = map(np.concatenate, zip(*columns, strict=True))
@@ -65,7 +86,7 @@ def allocate(job: Job, _: Fitter, progress: Progress) -> Allocation:
     return Allocation(regions, tuple(strokes), Cells(np.concatenate(shapes), table))
 
 
-def _share(job: Job, network: Network) -> tuple[Array, Array]:
+def share_mesh(job: Job, network: Network) -> tuple[Array, Array]:
     """Each cell's vehicle, and each vehicle's start cell."""
     sizes, distances_m = shapely.area(network.faces), pad_distances(job, network)
     shares, middles = shares_and_middles(job, network, distances_m)
@@ -121,7 +142,7 @@ def _sources(job: Job, region: shapely.Geometry, start: Array) -> Array | None:
     return seen[np.r_[True, shapely.intersects_xy(region, *seen[1:].T)]]
 
 
-def _start_costs(faces: Array, start: Array) -> Array:
+def start_costs(faces: Array, start: Array) -> Array:
     """The steps from the start cell, which has 1."""
     network = network_of(faces)
     root = np.hypot(*(network.centres - start).T).argmin()

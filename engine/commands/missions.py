@@ -1,4 +1,4 @@
-"""The commands export, check and upload."""
+"""The commands export and check."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..options import checked_options
-from ..terminal import Reporter, plain, print_check
+from ..terminal import Reporter, print_check
 from .common import AsJson, PlanFolder, ProgressStyle, exit_statuses, mission_options, with_options
 
 
@@ -61,35 +61,3 @@ def check(
         reporter.warn(found["warnings"])
         print_check(found)
     raise typer.Exit(not found["safe"])
-
-
-@with_options(of="upload")
-def upload(folder: PlanFolder, progress: ProgressStyle = "auto", **options: Any) -> None:
-    """Send each vehicle its fence and mission, and read them back. It never arms or starts."""
-    reporter = Reporter(progress)
-    with exit_statuses(reporter):
-        from ...vehicle_link.upload import Outcome
-        from ...vehicle_link.vetting import Consent
-        from ..uploading import prepare_uploads, run_uploads
-
-        values = checked_options(options, "upload")
-        uploads = prepare_uploads(
-            folder, values["sortie"], values["link"], values["system_id"], values["vehicle"],
-            mission_options(values),
-        )  # fmt: skip
-        consent = Consent(values["allow_armed"], values["allow_far"])
-        outcomes: dict[str, Outcome] = {}
-        try:
-            with reporter.showing_progress():
-                run_uploads(uploads, consent, reporter.vehicle_progress, outcomes)
-        finally:
-            reporter.warn(uploads.warnings)
-            for name, outcome in outcomes.items():
-                reporter.warn([f"{name}: {warning}." for warning in outcome.warnings])
-                if outcome.succeeded:
-                    print(
-                        plain(f"{name}: {outcome.summary()} Start it at {uploads.take_offs[name]}.")
-                    )
-                else:
-                    reporter.message("error", f"{name}: {outcome.summary()}")
-    raise typer.Exit(not all(outcome.succeeded for outcome in outcomes.values()))

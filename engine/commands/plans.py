@@ -26,11 +26,11 @@ def plan(
     with exit_statuses(reporter), reporter.showing_progress():
         reporter.progress(0.0, "Starting (the first run compiles for about a minute)")
         from ...formats.output_folder import refuse_if_unusable
-        from ..planning import make_plan
         from ..saving import save_plan
+        from ..step_inputs import plan_file
 
         refuse_if_unusable(out)
-        stored, cleared = make_plan(site, fleet, options, reporter.progress)
+        stored, cleared = plan_file(site, fleet, options, reporter.progress)
         reporter.progress(0.95, "Writing the output")
         save_plan(stored, cleared, out)
         reporter.progress(1.0, "Writing the output")

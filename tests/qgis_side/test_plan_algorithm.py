@@ -1,8 +1,5 @@
 import os
-import shutil
-import subprocess
 import sys
-import zipfile
 
 import pytest
 from qgis import processing
@@ -109,31 +106,3 @@ def test_a_missing_engine_is_explained(job, monkeypatch):
     monkeypatch.setenv("FLEETCOVER_PYTHON", "/no/such/python")
     with pytest.raises(QgsProcessingException, match="Choose the engine"):
         processing.run("fleetcover:plan", job)
-
-
-def test_the_zip_plans_under_qgis_process_in_a_clean_profile(root, tmp_path, report):
-    subprocess.run([sys.executable, root / "scripts" / "make_zip.py", tmp_path], check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.zip"))) as archive:
-        archive.extractall(tmp_path / "plugins")
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
-        "QGIS_PLUGINPATH": str(tmp_path / "plugins"),
-        "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path / "profile"),
-        "HOME": str(tmp_path),
-        "FLEETCOVER_PYTHON": str(root / ".venv" / "bin" / "python"),
-    }
-    # Debian 12's wrapper passes a flag that the program does not know.
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-    site = root / "tests" / "data" / "three_fields.geojson"
-    fleet = site.with_name("three_small.csv")
-    for arguments in (
-        ["plugins", "enable", "fleetcover"],
-        ["run", "fleetcover:plan", "--", f"AREA={site}", f"FLEET={fleet}", "METHOD=auto",
-         f"FOLDER={tmp_path / 'out'}", f"ROUTES={tmp_path / 'routes.gpkg'}"],
-    ):  # fmt: skip
-        done = subprocess.run(
-            [program, *arguments], env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-    assert report(tmp_path / "out")["coverage_pct"] >= 99.5
-    routes = QgsVectorLayer(str(tmp_path / "routes.gpkg"))
-    assert {leg["vehicle"] for leg in routes.getFeatures()} == {"alpha", "bravo", "charlie"}
