@@ -11,6 +11,7 @@ from ..algorithms.errors import InputError
 from ..algorithms.geometry import polygons_of
 from ..algorithms.model import Geometry
 from ..formats.fleet_reader import is_fleet_table, read_fleet
+from ..formats.limits import MOST_TABLE_MB
 from ..formats.projection import WGS84, area_km2, projection_for, union_of, wrapped
 from ..formats.shapes.feature import COAST, NO_FLY, Feature
 from ..formats.shapes.files import read_features
@@ -21,7 +22,7 @@ from ..formats.site_parts.coastline import coast_features, land_polygons
 from ..formats.site_parts.drawing import Drawing
 from ..formats.site_parts.zones import lacking_radius, refuse_if_shapeless, with_extents
 from ..formats.site_reader import no_area
-from ..formats.text import existing_file
+from ..formats.text import existing_file, printable
 from ..vehicle_link.items import NAV_WAYPOINT
 from .checking import read_mission
 
@@ -58,10 +59,9 @@ def inspect_file(path: Path, kind: str | None, values: Mapping[str, Any]) -> dic
 
 
 def _is_fleet(path: Path) -> bool:
-    try:
-        return path.suffix.lower() in TABLE_SUFFIXES and is_fleet_table(path)
-    except InputError:  # the reader of shapes will say what is wrong with it
-        return False
+    # Airspace comes as .txt too, and may be larger than any table.
+    is_small = path.stat().st_size <= 1e6 * MOST_TABLE_MB
+    return path.suffix.lower() in TABLE_SUFFIXES and is_small and is_fleet_table(path)
 
 
 def _shapes(
@@ -85,7 +85,7 @@ def _shapes(
             {
                 "name": feature.name,
                 "number": feature.number,
-                "folders": list(feature.folders),
+                "folders": list(map(printable, feature.folders)),
                 "area_km2": _km2(shapes),
             }
             for feature, shapes in drawing.outlines.items()

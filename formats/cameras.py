@@ -136,4 +136,5 @@ def _spacing(
             f"{place}: {step} is {row[step]:g}, but a photo covers only {photo_m:.1f} m that way. "
             "Leave it empty, or fly higher."
         )
-    return {overlap: row.get(overlap, max(0.0, round(100 * (1 - row[step] / photo_m), 2)))}
+    left_pct = round(100 * (1 - row[step] / photo_m), 3)
+    return {step: row[step], overlap: row.get(overlap, left_pct if left_pct >= 1 else 0.0)}

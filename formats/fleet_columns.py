@@ -9,6 +9,7 @@ from dataclasses import fields
 from ..algorithms.errors import InputError
 from ..algorithms.model import Vehicle
 from .cameras import CAMERA_COLUMNS
+from .tables import Row
 from .text import quoted
 
 VEHICLE_COLUMNS = tuple(column.name for column in fields(Vehicle))
@@ -26,8 +27,8 @@ RANGES = {
     "system_id": (1, 255),
     "trigger_distance_m": (0.1, 10_000),
     "resolution_cm": (0.01, 1000),
-    "side_overlap_pct": (0, 99),
-    "front_overlap_pct": (0, 99),
+    "side_overlap_pct": (0, 99.9),
+    "front_overlap_pct": (0, 99.9),
     "sensor_width_mm": (0.5, 200),
     "sensor_height_mm": (0.5, 200),
     "image_width_px": (16, 100_000),
@@ -92,6 +93,23 @@ def read_header(source: str, cells: Sequence[str], warnings: list[str]) -> list[
     return header
 
 
+def refuse_if_marks_mix(source: str, header: Sequence[str], rows: Sequence[Row]) -> None:
+    """Beside decimal commas, 1.200 is probably a thousand and two hundred."""
+    numbers = [
+        (line, column, cell)
+        for line, cells in rows
+        for column, cell in zip(header, cells, strict=False)
+        if column in RANGES
+    ]
+    if any(re.fullmatch(r"\d+,\d+", cell) for _, _, cell in numbers):
+        for line, column, cell in numbers:
+            if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+                raise InputError(
+                    f"{source}, {line}: {column} is '{cell}', which could be thousands or "
+                    "decimals. Write it without the point, or with fewer decimals."
+                )
+
+
 def read_number(place: str, column: str, text: str) -> float:
     unit = column.rpartition("_")[2]
     digits = re.sub(rf"(?i)({_UNITS.get(unit, unit)})$", "", text).strip().removeprefix("'")
@@ -109,6 +127,6 @@ def read_number(place: str, column: str, text: str) -> float:
     low, high = RANGES[column]
     if not low <= value <= high or (column == "system_id" and value % 1):
         raise InputError(
-            f"{place}: {column} is {quoted(text)}. Give a number from {low:g} to {high:,.0f}."
+            f"{place}: {column} is {quoted(text)}. Give a number from {low:g} to {high:,.10g}."
         )
     return value

@@ -21,6 +21,7 @@ from .fleet_columns import (
     meant_column,
     read_header,
     read_number,
+    refuse_if_marks_mix,
 )
 from .limits import MOST_VEHICLES
 from .tables import TOP_ROWS, Row, read_table
@@ -85,6 +86,7 @@ def _fleet(source: str, rows: Sequence[Row], warnings: list[str]) -> tuple[Vehic
         )
     top = likeness.index(max(likeness))
     header = read_header(source, rows[top][1], warnings)
+    refuse_if_marks_mix(source, header, rows[top + 1 :])
     fleet: list[Vehicle] = []
     for line, cells in rows[top + 1 :]:
         place = f"{source}, {line}"
@@ -157,7 +159,7 @@ def _add_height_and_camera(place: str, values: dict[str, Any], warnings: list[st
         raise InputError(f"{place}: swath_m is empty. Fill it in, or name a camera.")
     if "altitude_m" not in values:
         raise InputError(f"{place}: resolution_cm needs a known camera. Or give altitude_m.")
-    for column in sorted(found.keys() & {"altitude_m", "swath_m", "trigger_distance_m"}):
+    for column in sorted(found.keys() & RANGES.keys()):
         low, high = RANGES[column]
         if not (LOWEST_FLIGHT_M if column == "altitude_m" else low) <= found[column] <= high:
             raise InputError(

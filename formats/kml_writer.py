@@ -56,8 +56,8 @@ def plan_kml(solution: Solution, uncovered: Geometry, projection: Projection) ->
 
 
 def _plain(text: str) -> str:
-    """simplekml escapes a name, but lets through whatever looks like a CDATA section."""
-    return escape(text) if "<![CDATA[" in text else text
+    """simplekml escapes a name, but lets through a CDATA section and all that follows it."""
+    return f"<![CDATA[]]>{escape(text)}" if "<![CDATA[" in text else text
 
 
 def _style(colour: str, opacity: int) -> simplekml.Style:

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from ..algorithms.errors import InputError
@@ -63,7 +64,7 @@ def lines_of(text: str) -> list[tuple[int, str]]:
 
 def printable(text: str) -> str:
     """On one line, and without what terminals obey or XML forbids."""
-    line = " ".join(text.split())
+    line = unicodedata.normalize("NFC", " ".join(text.split()))
     return line if line.isprintable() else "".join(filter(str.isprintable, line)).strip()
 
 

@@ -146,6 +146,16 @@ def path(points: Array) -> Geometry:
     return shapely.LineString(points) if len(points) > 1 else shapely.MultiPoint(points)
 
 
+def bounds_of(features: Sequence[Feature]) -> Array:
+    """Rows of west, south, east, north. Unlike shapely's, they hold stray holes too."""
+    shapes = np.array([each.geometry for each in features], object)
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    low, high = np.full((2, len(features), 2), np.nan)
+    np.fmin.at(low, owners, points)
+    np.fmax.at(high, owners, points)
+    return np.hstack([low, high])
+
+
 def listed(labels: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(labels))
     more = len(distinct) - MOST_LISTED

@@ -16,7 +16,7 @@ from ..archive import ZIP_MARK, opened_zip, unpack
 from ..limits import MOST_FILE_MB, MOST_TABLE_MB, MOST_TEXT_MB, refuse_if_large, refuse_if_many
 from ..tables import WORKBOOK_SUFFIXES, read_table, text_table
 from ..text import decode, existing_file, first_bytes, quoted
-from .feature import Feature, listed
+from .feature import Feature, bounds_of, listed
 from .geojson import read_geojson
 from .gis import MARKS, read_dataset, read_frame, refuse_if_cut_short
 from .ground_station import is_plan, read_corner_list, read_plan_outlines, read_waypoint_fence
@@ -67,8 +67,7 @@ def swapped(features: Sequence[Feature]) -> list[Feature]:
 
 
 def _on_the_globe(features: list[Feature], reading: Reading) -> list[Feature]:
-    bounds = shapely.bounds(np.array([each.geometry for each in features], object)).reshape(-1, 4)
-    reach = np.nan_to_num(np.abs(bounds)).reshape(-1, 2, 2).max(axis=1)
+    reach = np.nan_to_num(np.abs(bounds_of(features))).reshape(-1, 2, 2).max(axis=1)
     # World maps overshoot the poles by rounding.
     is_off = (reach > (400, 90.001)).any(axis=1)
     if not is_off.any():

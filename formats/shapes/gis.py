@@ -23,6 +23,7 @@ MARKS = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
 _DAMAGE = (
     DataSourceError, DataLayerError, ProjError, ValueError, LookupError, ArithmeticError,
     NotImplementedError, shapely.errors.GEOSException,
+    UnboundLocalError,  # pyogrio's answer to a .prj that is not text
 )  # fmt: skip
 
 

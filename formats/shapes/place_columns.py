@@ -7,7 +7,7 @@ import numpy as np
 
 from ...algorithms.errors import InputError
 from ...algorithms.model import Array
-from ..tables import Row
+from ..tables import TOP_ROWS, Row
 from ..text import quoted
 from .angles import read_angle
 from .reading import Reading
@@ -66,7 +66,7 @@ def fit(rows: Sequence[Row]) -> int:
 
 def guessed_columns(rows: Sequence[Row]) -> list[int]:
     """The first two columns of numbers, after any that only counts the rows."""
-    columns = number_columns(rows[0][1])
+    columns = max((number_columns(cells) for _, cells in rows[:TOP_ROWS]), key=len)
     while len(columns) > 2 and all(
         re.fullmatch(r"\d{1,4}", "".join(cells[columns[0] : columns[0] + 1])) for _, cells in rows
     ):

@@ -68,13 +68,22 @@ def _header_and_body(
         header = rows[start - 1][1]
     else:
         start = next((index for index, cells in top if len(number_columns(cells)) > 1), len(rows))
+        # A first row with one broken coordinate is no title.
+        start = next((index for index, cells in top[:start] if _has_decimals(cells)), start)
         above = [line for line, cells in rows[:start] if not cells[0].startswith("#")]
         if above and start < len(rows):
             warnings.append(f"{name}: taken for titles, and skipped: {listed(above)}.")
     body = [row for row in rows[start:] if row[1] != header and not row[1][0].startswith("#")]
-    if not body or (not header and len(number_columns(body[0][1])) < 2):
+    if not (body and (header or any(len(number_columns(cells)) > 1 for _, cells in top))):
         raise InputError(f"{name} holds no shapes that can be read. Give {FORMATS}.")
+    for line, cells in body:
+        if cells[0].lower().rstrip(":") in ("total", "totals", "sum", "average", "mean"):
+            raise InputError(f"{name}, {line} is a total, and no place. Remove it.")
     return header, body
+
+
+def _has_decimals(cells: Sequence[str]) -> bool:
+    return any(not cells[index].isdigit() for index in number_columns(cells))
 
 
 def _from_wkt(name: str, row: Row, column: int) -> Geometry:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ...algorithms.errors import InputError
 from ..shapes.feature import AREA, FENCE, LAUNCH, NO_FLY, Feature
-from ..text import quoted
+from ..text import printable, quoted
 
 # In this order: a "restricted area" is a zone.
 WORDS = {
@@ -69,9 +69,9 @@ def _named_role(text: str, roles: Sequence[str]) -> str | None:
 
 def answering_to(wanted: str, features: Sequence[Feature], by_number: bool = True) -> list[Feature]:
     """The features with this name or folder; or else this number; or else this in any column."""
-    wanted = wanted.strip().casefold()
+    wanted = printable(wanted).casefold()
     for marks in (
-        lambda feature: (feature.name, *feature.folders),
+        lambda feature: (feature.name, *map(printable, feature.folders)),
         lambda feature: [str(feature.number)] * by_number,
         lambda feature: feature.fields.values(),
     ):

@@ -101,11 +101,14 @@ def _joined(
     _, node, counts = np.unique(
         ends.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True
     )
-    meeting = counts[node].reshape(-1, 2)
-    # A pier, or a piece drawn past the next one.
-    is_spur = (meeting.min(axis=1) == 1) & (meeting.max(axis=1) == 3)
-    is_spur &= (shapely.length(pieces) < WIDEST_GAP_M) & shapely.contains(box, pieces)
-    is_loose = ((meeting == 1) & ~is_spur[:, None]).ravel()
+    nodes, lengths = node.reshape(-1, 2), shapely.length(pieces)
+    is_loose, abuts = counts[nodes] == 1, _abuts(pieces, ends).any(axis=1)
+    # A pier, or a piece drawn past the next one. Of those that meet, two are the shore itself.
+    is_spur = is_loose.any(axis=1) & (lengths < WIDEST_GAP_M) & shapely.contains(box, pieces)
+    for piece in sorted(np.flatnonzero(is_spur), key=lambda piece: lengths[piece]):
+        is_spur[piece] = abuts[piece] if is_loose[piece].all() else counts[nodes[piece]].max() > 2
+        counts[nodes[piece]] -= is_spur[piece]
+    is_loose = (is_loose & ~is_spur[:, None]).ravel()
     # Beyond the box a line ends only because it was cut there.
     is_loose &= shapely.contains_xy(box, *ends.reshape(-1, 2).T)
     places, shore = ends.reshape(-1, 2)[is_loose], pieces[~is_spur]
@@ -117,6 +120,15 @@ def _joined(
             f"{widest.length:.0f} m at {describe(np.array(widest.coords[0]))}."
         )
     return np.array([*shore, *bridges], object), pieces[is_spur], places[is_left]
+
+
+def _abuts(pieces: Array, ends: Array) -> Array:
+    """Which of the pieces' ends all but touch another piece, away from that one's own ends."""
+    points, abuts = shapely.points(ends.reshape(-1, 2)), np.zeros(2 * len(pieces), bool)
+    end, piece = shapely.STRtree(pieces).query(points, "dwithin", distance=ROUNDING_GAP_M)
+    to_ends = np.linalg.norm(ends[piece] - ends.reshape(-1, 1, 2)[end], axis=2).min(axis=1)
+    abuts[end[to_ends > 2 * ROUNDING_GAP_M]] = True
+    return abuts.reshape(-1, 2)
 
 
 def _bridges(places: Array, owners: Array, pieces: Array) -> tuple[list[Geometry], Array]:

@@ -10,7 +10,7 @@ from ...algorithms.geometry import grow, polygonal, polygons_of
 from ...algorithms.model import Array, Geometry
 from ..limits import MOST_SITE_VERTICES
 from ..projection import Projection, near_meridian, wrapped
-from ..shapes.feature import Feature
+from ..shapes.feature import Feature, bounds_of
 
 EDGE_STEP_DEG = 0.02  # over this length, a straight edge is the same in degrees and in metres
 LONGEST_EDGE_DEG = 3.0
@@ -30,8 +30,7 @@ class Window:
     def nearby(self, features: Sequence[Feature], room_m: float) -> list[Feature]:
         """The features that may come within `room_m`, found without repairing any."""
         west, south, east, north = self.bounds_deg(room_m)
-        shapes = np.array([each.geometry for each in features], object)
-        x0, y0, x1, y1 = shapely.bounds(shapes).reshape(-1, 4).T
+        x0, y0, x1, y1 = bounds_of(features).T
         apart = np.abs(((x0 + x1 - west - east) / 2 + 180) % 360 - 180)
         is_near = (2 * apart <= x1 - x0 + east - west) | (x1 - x0 > 180)
         # A long edge, read as a shortest line, bows towards the pole.

@@ -10,7 +10,7 @@ import shapely
 from ...algorithms.errors import InputError
 from ...algorithms.geometry import polygons_of
 from ...algorithms.model import Geometry
-from ..shapes.feature import Feature, by_source, listed, mention
+from ..shapes.feature import Feature, bounds_of, by_source, listed, mention
 from ..shapes.files import swapped
 from .drawing import with_radius
 from .outlines import opening
@@ -140,8 +140,9 @@ class ZoneFinder:
         """Zones that miss the site, but would hit it with their coordinates exchanged."""
         near = set(self.window.nearby(zones, CUT_ROOM_M))
         far = [each for each in zones if each not in near]
-        bounds = shapely.bounds(np.array([each.geometry for each in far], object)).reshape(-1, 4)
-        far = [each for each, box in zip(far, bounds, strict=True) if np.abs(box).max() <= 90]
+        far = [
+            each for each, box in zip(far, bounds_of(far), strict=True) if np.abs(box).max() <= 90
+        ]
         suspects = self.window.nearby(swapped(far), 0)
         if suspects and not near and self.axis_order == "auto":
             raise InputError(

@@ -1,20 +1,13 @@
 import zipfile
 
-import geopandas
 import numpy as np
 import pytest
 import shapely
+from samples import PLACE, frame, placemark, read
 
 from fleetcover import InputError
-from fleetcover.formats.site_reader import SiteSources, read_site
 
 from builders import AREA, HOME, ZONE, Place, site_file
-
-PLACE = Place()
-
-
-def read(site, **sources):
-    return read_site(SiteSources(site, **sources))
 
 
 def assert_is_the_small_site(site):
@@ -22,20 +15,6 @@ def assert_is_the_small_site(site):
     assert site.no_fly.area == pytest.approx(100 * 100, rel=2e-4)
     (launch,) = site.launches
     assert site.zones.distance(shapely.Point(launch.xy)) == pytest.approx(ZONE.distance(HOME), 1e-4)
-
-
-def frame(shapes, crs=4326, **columns):
-    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=PLACE.crs).to_crs(crs)
-
-
-def placemark(name, shape):
-    points = " ".join(f"{x},{y},0" for x, y in shapely.get_coordinates(PLACE.degrees(shape)))
-    inner = f"<coordinates>{points}</coordinates>"
-    if shape.geom_type == "Polygon":
-        inner = f"<outerBoundaryIs><LinearRing>{inner}</LinearRing></outerBoundaryIs>"
-    return (
-        f"<Placemark><name>{name}</name><{shape.geom_type}>{inner}</{shape.geom_type}></Placemark>"
-    )
 
 
 KML = (

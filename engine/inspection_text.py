@@ -1,0 +1,28 @@
+"""What `inspect` found in a file of shapes, as lines for a person."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+MOST_OUTLINES = 50
+
+
+def shape_lines(found: Mapping[str, Any]) -> Iterator[str]:
+    if "waypoints" in found:
+        yield f"Mission: {found['items']} items, {found['waypoints']} of them waypoints"
+        return
+    if "land_km2" in found:
+        yield f"Coastline: {found['shore_km']:g} km of shore, {found['land_km2']:g} km² of land"
+        return
+    yield f"Areas: {found['areas']}, with {found['holes']} holes; {found['area_km2']:g} km²"
+    outlines = found["outlines"]
+    for each in outlines[:MOST_OUTLINES] if len(outlines) > 1 else ():
+        name = " / ".join(filter(None, (*each["folders"][::-1], each["name"]))) or "no name"
+        yield f"  {each['number']}. {name}: {each['area_km2']:g} km²"
+    if len(outlines) > MOST_OUTLINES:
+        yield f"  and {len(outlines) - MOST_OUTLINES:,} more; --json lists them all"
+    yield f"No-fly zones: {found['zones']}; {found['no_fly_km2']:g} km²"
+    if found["fence_km2"]:
+        yield f"Fence to stay within: {found['fence_km2']:g} km²"
+    yield f"Launch points: {len(found['launches'])}"
+    for launch in found["launches"]:
+        yield f"  {launch['name']}: {launch['latitude']},{launch['longitude']}"
