@@ -14,7 +14,7 @@ from ..formats.fleet_reader import is_fleet_table, read_fleet
 from ..formats.limits import MOST_TABLE_MB
 from ..formats.projection import WGS84, area_km2, projection_for, union_of, wrapped
 from ..formats.shapes.feature import COAST, NO_FLY, Feature
-from ..formats.shapes.files import read_features
+from ..formats.shapes.files import TIFF_MARKS, read_features
 from ..formats.shapes.ground_station import NoOutlineError
 from ..formats.shapes.reading import Reading
 from ..formats.site_parts.area import too_wide
@@ -22,7 +22,7 @@ from ..formats.site_parts.coastline import coast_features, land_polygons
 from ..formats.site_parts.drawing import Drawing
 from ..formats.site_parts.zones import lacking_radius, refuse_if_shapeless, with_extents
 from ..formats.site_reader import no_area
-from ..formats.text import existing_file, printable
+from ..formats.text import existing_file, first_bytes, printable
 from ..vehicle_link.items import NAV_WAYPOINT
 from .checking import read_mission
 
@@ -37,6 +37,10 @@ def inspect_file(path: Path, kind: str | None, values: Mapping[str, Any]) -> dic
     if kind == "fleet" or (kind is None and _is_fleet(path)):
         fleet = read_fleet(path, drawing.warnings)
         return {"vehicles": list(map(asdict, fleet)), "warnings": drawing.warnings}
+    if kind is None and first_bytes(path).startswith(TIFF_MARKS):
+        from ..formats.dem_summary import DemSummary  # rasterio is slow to load
+
+        return _shapes([], drawing, None) | {"terrain": DemSummary(path, values["crs"]).figures()}
     role = ROLES[kind or "area"]
     reading = Reading(values["crs"], values["axis_order"], role, warnings=drawing.warnings)
     try:

@@ -1,4 +1,4 @@
-"""What `inspect` found in a file of shapes, as lines for a person."""
+"""What `inspect` found in any file but a fleet table, as lines for a person."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,7 +6,13 @@ from typing import Any
 MOST_OUTLINES = 50
 
 
-def shape_lines(found: Mapping[str, Any]) -> Iterator[str]:
+def inspection_lines(found: Mapping[str, Any]) -> Iterator[str]:
+    if "terrain" in found:
+        yield (
+            "Terrain: {columns} × {rows} cells, from {lowest_m:g} to {highest_m:g} m; "
+            "{missing_pct:g} % have no height"
+        ).format(**found["terrain"])
+        return
     if "waypoints" in found:
         yield f"Mission: {found['items']} items, {found['waypoints']} of them waypoints"
         return

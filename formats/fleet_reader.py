@@ -86,12 +86,17 @@ def _fleet(source: str, rows: Sequence[Row], warnings: list[str]) -> tuple[Vehic
         )
     top = likeness.index(max(likeness))
     header = read_header(source, rows[top][1], warnings)
-    refuse_if_marks_mix(source, header, rows[top + 1 :])
+    body = [
+        (line, cells)
+        for line, cells in rows[top + 1 :]
+        if cells != rows[top][1] and not (cells[0].startswith("#") and not any(cells[1:]))
+    ]
+    if len(body) > MOST_VEHICLES:
+        raise InputError(f"{source} has more than {MOST_VEHICLES} vehicles. Split the job.")
+    refuse_if_marks_mix(source, header, body)
     fleet: list[Vehicle] = []
-    for line, cells in rows[top + 1 :]:
+    for line, cells in body:
         place = f"{source}, {line}"
-        if cells == rows[top][1] or (cells[0].startswith("#") and not any(cells[1:])):
-            continue
         if any(cells[len(header) :]):
             raise InputError(
                 f"{place} has more cells than the header. Write decimals with a point, and put "
@@ -101,8 +106,6 @@ def _fleet(source: str, rows: Sequence[Row], warnings: list[str]) -> tuple[Vehic
         if vehicle.name.casefold() in (other.name.casefold() for other in fleet):
             raise InputError(f"{place}: '{vehicle.name}' is named twice. Rename one.")
         fleet.append(_with_turn_radius(place, vehicle, warnings))
-        if len(fleet) > MOST_VEHICLES:
-            raise InputError(f"{source} has more than {MOST_VEHICLES} vehicles. Split the job.")
     if not fleet:
         raise InputError(f"{source} has no vehicles. Add a row for each, under the header.")
     if without := [

@@ -11,12 +11,12 @@ from typing import Any
 
 from ..algorithms.errors import InputError
 from .archive import ZIP_MARK, opened_zip
-from .limits import MOST_TABLE_MB, MOST_TEXT_MB, refuse_if_large
+from .limits import MOST_COLUMNS, MOST_TABLE_MB, MOST_TEXT_MB, refuse_if_large
 from .text import decode, first_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TOP_ROWS = 50  # the header is among these
-MOST_SHEET_ROWS, MOST_SHEET_COLUMNS = 100_000, 200
+MOST_SHEET_ROWS = 100_000
 
 Row = tuple[str, Sequence[str]]  # how a message refers to it, and its cells
 Fit = Callable[[Sequence[Row]], int]  # how much a table's top rows look like what is wanted
@@ -61,7 +61,11 @@ def _split(text: str, separator: str) -> Iterator[Row]:
     text = text.replace("\t", " ") if separator == " " else text
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     for row in reader:
-        if any(cells := [cell.strip().strip("\ufeff\u200b\x1a\x00") for cell in row]):
+        if any(row[MOST_COLUMNS:]):
+            raise csv.Error(f"line {reader.line_num} has over {MOST_COLUMNS:,} cells")
+        if any(
+            cells := [cell.strip().strip("\ufeff\u200b\x1a\x00") for cell in row[:MOST_COLUMNS]]
+        ):
             yield f"line {reader.line_num}", cells
 
 
@@ -94,7 +98,7 @@ def _sheet_rows(values: Any, formulas: Any, name: str) -> Iterator[Row]:
     values.reset_dimensions()
     formulas.reset_dimensions()
     for number, rows in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        cells = list(map(_cell_text, *(row[:MOST_SHEET_COLUMNS] for row in rows)))
+        cells = list(map(_cell_text, *(row[:MOST_COLUMNS] for row in rows)))
         if any(cells) and number > MOST_SHEET_ROWS:
             raise InputError(f"{name} has more than {MOST_SHEET_ROWS:,} rows. Remove some.")
         if any(cells):

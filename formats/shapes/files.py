@@ -29,7 +29,7 @@ from .reading import Reading
 
 Source = Any  # a path, a GeoDataFrame or a GeoSeries
 READ_WHOLE_BYTES = 10_000_000
-_TIFF_MARKS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+TIFF_MARKS = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _ZIPPED_TEXTS = (".kml", ".geojson", ".json", ".plan", ".poly", ".fen", ".openair", ".air")
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".sbn", ".sbx", ".qix", ".qmd", ".qml")
 _NO_SHAPES = (*_SIDE_FILES, ".xml", ".xsl", ".png", ".jpg", ".jpeg", ".gif", ".pdf", ".html", "")
@@ -96,7 +96,7 @@ def _read_file(path: Path, reading: Reading) -> list[Feature]:
     reading = reading if size > READ_WHOLE_BYTES else replace(reading, near=None)
     if suffix in _SIDE_FILES:
         raise InputError(f"{name} is a shapefile's side file. Give {path.stem}.shp.")
-    if head.startswith(_TIFF_MARKS):
+    if head.startswith(TIFF_MARKS):
         raise InputError(f"{name} is a raster, with no outlines. Give terrain with --dem.")
     if suffix in (*WORKBOOK_SUFFIXES, ".xls", ".ods"):
         return read_place_table(read_table(path, fit, reading.warnings), name, reading)

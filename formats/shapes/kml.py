@@ -16,12 +16,11 @@ import shapely
 
 from ...algorithms.errors import InputError
 from ...algorithms.model import Array, Geometry
-from ..limits import refuse_if_many
+from ..limits import MOST_TAGS, refuse_if_many
 from ..text import decode, quoted
 from .feature import Feature, mention, outline, path
 
 MOST_DEPTH = 200
-MOST_ELEMENTS = 5_000_000
 _NOT_READ = {"networklink": "network link", "groundoverlay": "picture"}
 
 
@@ -63,14 +62,16 @@ def _decoded(data: bytes, name: str, warnings: list[str]) -> str:
 
 def _parse(text: str, source: str) -> Element:
     """In lower case and without namespaces: real files use prefixes that they never declare."""
-    builder, parser, depth, count = TreeBuilder(), expat.ParserCreate("utf-8"), 0, 0
+    if text.count("<") > MOST_TAGS:
+        raise InputError(
+            f"{source} has more than {MOST_TAGS:,} tags, which is the limit. Cut it down."
+        )
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate("utf-8"), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
+        nonlocal depth
         if (depth := depth + 1) > MOST_DEPTH:
             raise ValueError("it is nested too deeply")
-        if (count := count + 1) > MOST_ELEMENTS:
-            raise ValueError(f"it has over {MOST_ELEMENTS:,} elements")
         builder.start(tag.rpartition(":")[2].lower(), attributes)
 
     def end(tag: str) -> None:

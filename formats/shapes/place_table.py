@@ -1,6 +1,6 @@
 """Reading a table of places: outlines corner by corner, single points, or shapes as WKT."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -107,7 +107,7 @@ def _from_wkt(name: str, row: Row, column: int) -> Geometry:
 def _shapes(
     places: Array, fields: Sequence[Fields], name: str, reading: Reading
 ) -> Iterator[tuple[Geometry, Fields]]:
-    for rows in _groups(fields, reading.role):
+    for rows in _groups(fields, name, reading.role):
         own = fields[rows[0]]
         if len({fields[row].get("name") for row in rows}) > 1:
             own = {key: text for key, text in own.items() if key in _GROUP_KEYS}
@@ -120,7 +120,7 @@ def _shapes(
                 yield _outline(ring, name, reading), own
 
 
-def _groups(fields: Sequence[Fields], role: str | None) -> list[list[int]]:
+def _groups(fields: Sequence[Fields], name: str, role: str | None) -> list[list[int]]:
     """The rows of each shape."""
 
     def runs(keys: Sequence[str]) -> list[list[int]]:
@@ -130,13 +130,24 @@ def _groups(fields: Sequence[Fields], role: str | None) -> list[list[int]]:
 
         return [list(rows) for _, rows in groupby(range(len(fields)), mark)]
 
+    def refuse_if_patchy(key: str, rows: Iterable[int]) -> None:
+        if role != LAUNCH and len({key in fields[row] for row in rows}) > 1:
+            raise InputError(
+                f"{name}: the column {key} is filled in for only some rows, so it is unclear where "
+                "a shape ends. Fill it in for every row, or remove it."
+            )
+
+    wholes = runs(_GROUP_KEYS)
+    for key in _GROUP_KEYS:
+        refuse_if_patchy(key, range(len(fields)))
     # A name or an id may be each corner's own. Zones that each have a name are obstacles, though.
-    for key in _NAME_KEYS:
-        if any(key in own for own in fields):
-            groups = runs([*_GROUP_KEYS, key])
-            if max(map(len, groups)) > 2 or (key == "name" and role == NO_FLY):
-                return groups
-    return runs(_GROUP_KEYS)
+    for key in (key for key in _NAME_KEYS if any(key in own for own in fields)):
+        groups = runs([*_GROUP_KEYS, key])
+        if max(map(len, groups)) > 2 or (key == "name" and role == NO_FLY):
+            for rows in wholes:
+                refuse_if_patchy(key, rows)
+            return groups
+    return wholes
 
 
 def _rings(places: Array) -> Iterator[Array]:

@@ -1,7 +1,9 @@
 import math
 
+import numpy as np
 import openpyxl
 import pytest
+import rasterio
 import shapely
 from samples import (
     frame,
@@ -18,7 +20,7 @@ from samples import (
 )
 
 from fleetcover import InputError
-from fleetcover.engine.inspection_text import shape_lines
+from fleetcover.engine.inspection_text import inspection_lines
 
 from builders import AREA, HOME, ZONE, Place
 
@@ -122,6 +124,12 @@ def test_a_table_holds_several_shapes_and_obstacles(tmp_path):
     assert len(site.launches) == 1
 
 
+def test_a_name_on_only_the_first_corner_is_asked_about(tmp_path):
+    path = written(tmp_path, "a.csv", "name,lat,lon\nBay" + rows(",{lat},{lon}"))
+    with pytest.raises(InputError, match="name is filled in for only some rows"):
+        inspected(path)
+
+
 def test_named_obstacles_are_not_joined_into_an_outline(tmp_path):
     path = written(tmp_path, "z.csv", "name,lat,lon\n" + rows("Mast {n},{lat},{lon}"))
     with pytest.raises(InputError, match="--zone-radius"):
@@ -151,7 +159,7 @@ def test_a_fence_that_the_launch_lies_outside_is_said(tmp_path):
 def test_a_bare_mission_has_no_area(tmp_path):
     text = "QGC WPL 110\n" + rows("{n}\t0\t3\t16\t0\t0\t0\t0\t{lat}\t{lon}\t50\t1")
     path = written(tmp_path, "way.txt", text)
-    assert list(shape_lines(inspected(path))) == ["Mission: 4 items, 4 of them waypoints"]
+    assert list(inspection_lines(inspected(path))) == ["Mission: 4 items, 4 of them waypoints"]
     with pytest.raises(InputError, match="no survey area and no fence"):
         read(path)
 
@@ -168,7 +176,7 @@ def test_nested_outlines_are_listed_and_the_boundary_is_kept(tmp_path):
 
 def test_fields_are_listed_and_picked_by_any_column(tmp_path):
     frame([AREA, shapely.box(900, 0, 1000, 100)], parcel=["A7", "B9"]).to_file(tmp_path / "a.gpkg")
-    assert "  2. no name: 0.01 km²" in shape_lines(inspected(tmp_path / "a.gpkg"))
+    assert "  2. no name: 0.01 km²" in inspection_lines(inspected(tmp_path / "a.gpkg"))
     assert inspected(tmp_path / "a.gpkg", select=["a7"])["area_km2"] == KM2
 
 
@@ -211,3 +219,16 @@ def test_a_shapefile_cut_short_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:-60])
     with pytest.raises(InputError, match="cut short"):
         inspected(path)
+
+
+def test_a_terrain_model_is_described_and_is_no_site(tmp_path):
+    heights = np.array([[[5, 6, 7, -10_000], [8, 9, 10, 11]]], np.float32)
+    grid = {"crs": "EPSG:32634", "transform": rasterio.Affine(9, 0, 5e5, 0, -9, 4e6)}
+    with rasterio.open(
+        path := tmp_path / "a.tif", "w", "GTiff", 4, 2, 1, dtype="float32", **grid
+    ) as file:
+        file.write(heights)
+    (line,) = inspection_lines(inspected(path))
+    assert line == "Terrain: 4 × 2 cells, from 5 to 11 m; 12.5 % have no height"
+    with pytest.raises(InputError, match="--dem"):
+        read(path)
