@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qgis.core import Qgis, QgsProcessingException
@@ -26,6 +26,10 @@ class Messages:
 
     def warn(self, text: str) -> None:
         self._push(text, Qgis.MessageLevel.Warning, 0)
+
+    def warn_of(self, warnings: Sequence[str]) -> None:
+        if warnings:
+            self.warn("\n".join(dict.fromkeys(warnings)))
 
     def tell(self, text: str) -> None:
         self._push(text, Qgis.MessageLevel.Info, BRIEF_S)

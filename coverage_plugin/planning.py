@@ -103,8 +103,7 @@ class Planning(QObject):
                 text = tr("{0} file(s) written to {1}.")
                 count = len(job.result.splitlines())
                 self._messages.succeed(text.format(count, plan.folder / "missions"))
-                if new := [each for each in job.warnings if each not in plan.report["warnings"]]:
-                    self._messages.warn("\n".join(new))
+                self._messages.warn_of(plan.news_in(job.warnings))
 
             self._jobs.run(tr("Exporting"), work, tell)
 

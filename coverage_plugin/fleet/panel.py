@@ -101,8 +101,7 @@ class FleetPanel(QWidget):
 
     def _take(self, job: Job) -> None:
         self.table.fill(job.result)
-        if job.warnings:
-            self._messages.warn("\n".join(dict.fromkeys(job.warnings)))
+        self._messages.warn_of(job.warnings)
 
     def _save(self) -> None:
         offered = str(Path(QgsProject.instance().homePath() or Path.home()) / "fleet.csv")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from qgis.core import QgsProcessingException
@@ -15,7 +15,6 @@ from ..messages import Messages
 from ..option_form import OptionForm
 from ..planning import Planning
 from ..results.plan import Plan
-from ..results.zone_guard import ZoneGuard
 from .panel import FlyPanel
 from .watch import Watch, addressed, no_links
 
@@ -27,8 +26,6 @@ class Commands:
     ) -> None:  # fmt: skip
         self._panel, self._planning, self._watch = panel, planning, watch
         self._mission_options, self._jobs, self._messages = mission_options, jobs, messages
-        # By link. After a failed upload, vehicles hold missions of different plans.
-        self._on_board: dict[tuple[str, str], Plan] = {}
 
     def upload(self) -> None:
         with self._messages.reporting_errors():
@@ -36,48 +33,50 @@ class Commands:
             options = [self._sortie()]
             for form in (self._panel.upload_options, self._mission_options):
                 options += form.arguments("upload")
-            if plan.is_replanned:
-                question = tr(
-                    "Send the new plan to {0}? A vehicle in flight is held, gets its new mission, "
-                    "and then flies on at once."
-                )
-                if not self._agreed(question, links):
+            under_way = [name for name in plan.under_way() if name in links]
+            if under_way and self._panel.sortie.value() == 1:
+                if not self._agreed(tr("Hold {0}, upload the new plan, and fly on?"), under_way):
                     return
                 options.append("--yes")
 
-            def remember(succeeded: Sequence[str]) -> None:
-                self._on_board.update({(name, links[name]): plan for name in succeeded})
+            def follow(succeeded: Sequence[str]) -> None:
                 if succeeded and self._watch.plan:
                     self._watch.follow(plan)
 
-            guards = [self._planning.guard(plan, list(links))]
-            self._send("upload", plan, links, options, guards, on_end=remember)
+            self._send("upload", plan, links, options, on_end=follow)
 
     def start(self) -> None:
         with self._messages.reporting_errors():
             plan, links = self._planning.shown(), self._ticked()
-            question = tr("Arm {0} and start the mission? Keep people clear of the vehicles.")
+            question = tr("Arm and start {0}, each at its take-off time? Keep people clear.")
+
+            def follow(started: Sequence[str]) -> None:
+                if started:  # only what the monitor sees counts as covered when replanning
+                    self._watch.follow(plan)
+
             if self._agreed(question, links):
-                # Only what the monitor sees counts as covered when replanning.
-                self._send(
-                    "start", plan, links, [self._sortie(), "--yes"], self._guards(links),
-                    on_end=lambda started: self._watch.follow(plan) if started else None,
-                )  # fmt: skip
+                self._send("start", plan, links, [self._sortie(), "--yes"], on_end=follow)
 
     def hold(self) -> None:
         with self._messages.reporting_errors():
             links = self._ticked()
-            if self._agreed(tr("Make {0} stop and wait?"), links):
-                self._jobs.make_way_for(lambda: self.hold_now(links, lambda: None))
+            self.ask_and_hold(tr("Make {0} stop and wait?"), links, then=lambda: None)
 
-    def hold_now(self, links: dict[str, str], then: Callable[[], object]) -> None:
-        self._send("hold", self._flown(), links, ["--yes"], [], on_success=then)
+    def ask_and_hold(
+        self, question: str, links: dict[str, str], then: Callable[[], object]
+    ) -> None:
+        """Whatever else is running is cancelled."""
+        plan = self._flown()
+        if plan.fixed_wings() & links.keys():
+            question += " " + tr("A fixed wing circles where it is, whatever zones are near.")
+        if self._agreed(question, links):
+            self._jobs.make_way_for(lambda: self._send("hold", plan, links, ["--yes"], then))
 
     def resume(self) -> None:
         with self._messages.reporting_errors():
             links = self._ticked()
             if self._agreed(tr("Let {0} go on with the mission?"), links):
-                self._send("resume", self._flown(), links, ["--yes"], self._guards(links))
+                self._send("resume", self._flown(), links, ["--yes"])
 
     def _flown(self) -> Plan:
         return self._watch.plan or self._planning.shown()
@@ -90,25 +89,20 @@ class Commands:
             return links
         raise QgsProcessingException(no_links())
 
-    def _agreed(self, question: str, links: dict[str, str]) -> bool:
-        return self._messages.confirm(question.format(", ".join(links)))
-
-    def _guards(self, links: dict[str, str]) -> list[ZoneGuard]:
-        return [
-            self._planning.guard(self._on_board.get(link, self._flown()), [link[0]])
-            for link in links.items()
-        ]
+    def _agreed(self, question: str, names: Collection[str]) -> bool:
+        return self._messages.confirm(question.format(", ".join(names)))
 
     def _send(
         self, command: str, plan: Plan, links: dict[str, str], options: Sequence[str],
-        guards: Sequence[ZoneGuard], on_success: Callable[[], object] = lambda: None,
+        on_success: Callable[[], object] = lambda: None,
         on_end: Callable[[Sequence[str]], object] = lambda succeeded: None,
     ) -> None:  # fmt: skip
         results = _Results(self._panel, list(links))
         links_are_free = threading.Event()
+        guard = None if command == "hold" else self._planning.guard(plan, list(links))
 
         def work(job: Job) -> None:
-            for guard in guards:
+            if guard:
                 guard.refuse_if_crossed()
             job.wait_for(links_are_free)
             job.engine([command, str(plan.folder), *addressed(links), *options])
@@ -121,11 +115,15 @@ class Commands:
 
         def succeed(job: Job) -> None:
             self._messages.succeed(tr("Done for {0}.").format(", ".join(results.succeeded)))
+            self._messages.warn_of(plan.news_in(job.warnings))
             on_success()
 
         if self._jobs.run(tr("Talking to the vehicles"), work, succeed, end, results.take):
             results.open()
-            self._watch.pause(links_are_free.set)
+            if self._planning.practice_folder:  # simulated vehicles talk to several at once
+                links_are_free.set()
+            else:
+                self._watch.pause(links_are_free.set)
 
 
 class _Results:

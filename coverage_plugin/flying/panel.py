@@ -1,4 +1,4 @@
-"""The Fly tab's widgets. `Flight` and `Replanning` act on them."""
+"""The Fly tab's widgets. The other modules here act on them."""
 
 from __future__ import annotations
 
@@ -48,10 +48,10 @@ class FlyPanel(QWidget):
                 row(self.sortie, self.upload_button, self.start_button),
                 row(self.live, self.hold_button, self.resume_button),
                 self.covered,
-                self.warnings,
                 self._replan_box(),
                 self._goto_box(canvas, messages),
                 self.upload_options,
+                self.warnings,
                 None,
             )
         )

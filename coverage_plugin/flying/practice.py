@@ -1,6 +1,6 @@
 """Flying the plan on the engine's simulated fleet.
 
-It flies a copy, so that simulated progress never counts as covered in a real replan.
+It flies a copy, so that neither its progress nor its replans get among the real ones.
 """
 
 from __future__ import annotations

@@ -41,12 +41,11 @@ class Replanning:
         lost = self._panel.replan_options.state().get("lost", [])
         links = self._panel.vehicles.links(only_ticked=False)
         moving = {name: links[name] for name in self._watch.armed() if name in links.keys() - lost}
-        if not moving:
+        if moving:
+            question = tr("Hold {0} now, and replan?")
+            self._commands.ask_and_hold(question, moving, lambda: self._await_stop(list(moving)))
+        else:
             self._replan(in_flight=False)
-        elif self._messages.confirm(tr("Hold {0} now, and replan?").format(", ".join(moving))):
-            self._jobs.make_way_for(
-                lambda: self._commands.hold_now(moving, lambda: self._await_stop(list(moving)))
-            )
 
     def _forget_zone(self) -> None:
         self._awaits_zone = False
@@ -58,12 +57,12 @@ class Replanning:
 
     def _await_stop(self, names: list[str]) -> None:
         """New missions begin where the vehicles were last seen."""
-        types = {each["name"]: each["type"] for each in self._planning.shown().report["vehicles"]}
+        circling = self._planning.shown().fixed_wings()
         stopped, before = threading.Event(), dict[str, State]()
 
         def look() -> None:
             now = self._watch.states
-            if all(has_stopped(before.get(n), now.get(n), types.get(n, "")) for n in names):
+            if all(has_stopped(before.get(n), now.get(n), n in circling) for n in names):
                 stopped.set()
             before.update(now)
 
@@ -78,9 +77,6 @@ class Replanning:
     def _replan(self, in_flight: bool) -> None:
         earlier = self._watch.plan or self._planning.shown()
         form = self._panel.replan_options
-        options = form.arguments("replan")
-        if not earlier.was_flown and "at" not in form.state():
-            options.append("--at=0")
 
         def follow_up() -> None:
             # These were true of the earlier plan's clock and fleet.
@@ -88,15 +84,19 @@ class Replanning:
             if in_flight:
                 self._commands.upload()
 
-        self._planning.replan(earlier, options, follow_up)
+        self._planning.replan(earlier, form.arguments("replan"), follow_up)
 
 
-def has_stopped(before: State | None, now: State | None, vehicle_type: str) -> bool:
+def has_stopped(before: State | None, now: State | None, circles: bool) -> bool:
     if not (before and now and before["link"] == now["link"] == "up"):
+        return False
+    if not now["armed"]:
+        return True
+    if not before["mode"] == now["mode"] == "Hold":
         return False
     if before["latitude"] is None or now["latitude"] is None:
         return False
-    if vehicle_type == "fixed_wing":  # it circles
+    if circles:
         return True
     north = now["latitude"] - before["latitude"]
     east = (now["longitude"] - before["longitude"] + 180) % 360 - 180

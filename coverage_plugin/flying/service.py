@@ -19,10 +19,6 @@ class Service(QObject):
         self._job: Job | None = None
         self._waiting: list[Callable[[], object]] = []
 
-    @property
-    def running(self) -> bool:
-        return self._job is not None
-
     def start(self, arguments: Sequence[str]) -> None:
         self.stop(lambda: self._begin(arguments))
 

@@ -35,8 +35,8 @@ class Watch(QObject):
     def follow(self, plan: Plan) -> None:
         if plan != self.plan:
             self.plan, self._layers = plan, LiveLayers(plan.vehicles)
-        self._panel.live.setChecked(True)
-        self.listen()
+            self._panel.live.setChecked(True)
+            self.listen()
 
     def pause(self, then: Callable[[], object]) -> None:
         """A serial or listening link can be open in only one process."""
@@ -46,8 +46,9 @@ class Watch(QObject):
         self._monitor.stop(then)
 
     def resume(self) -> None:
-        self._paused = False
-        self.listen()
+        if self._paused:
+            self._paused = False
+            self.listen()
 
     def end(self) -> None:
         self._monitor.stop()

@@ -34,18 +34,24 @@ class Plan:
     def vehicles(self) -> list[str]:
         return [vehicle["name"] for vehicle in self.report["vehicles"]]
 
-    @property
-    def was_flown(self) -> bool:
-        return (self.folder / "progress.jsonl").is_file()
+    def fixed_wings(self) -> set[str]:
+        return {each["name"] for each in self.report["vehicles"] if each["type"] == "fixed_wing"}
 
-    @property
-    def is_replanned(self) -> bool:
-        return self.layer("covered", "") is not None
+    def news_in(self, warnings: list[str]) -> list[str]:
+        """Those that the Result tab does not show already."""
+        return [each for each in warnings if each not in self.report["warnings"]]
+
+    def under_way(self) -> list[str]:
+        """The vehicles whose first sortie begins where a replan found them."""
+        return [name for name, start in self._facts().get("starts", {}).items() if start["place"]]
 
     def links(self) -> dict[str, str]:
+        return {row["name"]: row.get("link") or "" for row in self._facts().get("fleet", [])}
+
+    def _facts(self) -> dict[str, Any]:
         table = self.layer("fleetcover", "")
-        facts = {} if table is None else {row["key"]: row["value"] for row in table.getFeatures()}
-        return {row["name"]: row.get("link") or "" for row in json.loads(facts.get("fleet", "[]"))}
+        rows = [] if table is None else table.getFeatures("\"key\" in ('fleet', 'starts')")
+        return {row["key"]: json.loads(row["value"]) for row in rows}
 
     def layer(self, table: str, name: str) -> QgsVectorLayer | None:
         """None if the plan has no such layer."""

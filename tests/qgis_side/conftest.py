@@ -40,8 +40,8 @@ def pilot(plugin, qgis_iface, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def planned(pilot):
-    """The pilot has drawn a field with a zone, placed two launch points, and planned for two."""
+def drawn(pilot):
+    """The pilot has drawn a field with a zone, and has two launch points and two vehicles."""
     dock = pilot.dock
     pilot.draw(dock.site.area, 0, 0, 300, 200)
     pilot.draw(dock.site.zones, 130, 80, 170, 120)
@@ -52,9 +52,14 @@ def planned(pilot):
     pilot.type_in_fleet("name", 1, "O'Hara & <i>")
     dock.planning.options.widget("clearance").setValue(15)
     dock.planning.options.widget("effort").setCurrentText("quick")
-    pilot.run(dock.plan_button)
-    assert dock.planning.current, pilot.messages()
     return pilot
+
+
+@pytest.fixture
+def planned(drawn):
+    drawn.run(drawn.dock.plan_button)
+    assert drawn.dock.planning.current, drawn.messages()
+    return drawn
 
 
 @pytest.fixture
