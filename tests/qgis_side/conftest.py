@@ -1,16 +1,31 @@
 """These tests run in QGIS's own Python, and start the real engine from the checkout's .venv."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 
 import pytest
-from pilot import Pilot
+from pilot import Pilot, program
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 import fleetcover
+from fleetcover.processing.engine_location import engine_python
 
 ROOT = Path(__file__).resolve().parents[2]
+STALLING = """
+import runpy, sys, time
+
+def write(text, write=sys.stderr.write):
+    write(text)
+    if '"progress"' in text:
+        write("\\n")
+        sys.stderr.flush()
+        time.sleep(3600)
+
+sys.stderr.write, sys.argv = write, sys.argv[3:]
+runpy.run_module(sys.argv[0], run_name="__main__")
+"""
 
 
 @pytest.fixture
@@ -60,6 +75,15 @@ def planned(drawn):
     drawn.run(drawn.dock.plan_button)
     assert drawn.dock.planning.current, drawn.messages()
     return drawn
+
+
+@pytest.fixture
+def stalling_engine(tmp_path, monkeypatch):
+    """The real one, but it hangs at its first progress, so it cannot finish before a cancel."""
+    script = tmp_path / "stalling.py"
+    script.write_text(STALLING)
+    words = shlex.join([engine_python(), "-P", str(script)])
+    monkeypatch.setenv("FLEETCOVER_PYTHON", str(program(tmp_path / "python", f'exec {words} "$@"')))
 
 
 @pytest.fixture

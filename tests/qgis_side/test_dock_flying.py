@@ -5,7 +5,7 @@ import os
 import subprocess
 
 import pytest
-from pilot import box, layer_named, routes, shapes_in_grid
+from pilot import box, has_child_processes, layer_named, routes, shapes_in_grid
 from qgis.core import QgsProject
 from qgis.PyQt.QtTest import QTest
 
@@ -76,8 +76,7 @@ def test_practice_from_upload_to_a_new_zone_in_flight(drawn):
     assert [path.name for path in real.parent.iterdir()] == [real.name]
     assert not (real / "progress.jsonl").exists()
     assert not QgsProject.instance().mapLayersByName("Live vehicles")
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert not has_child_processes()
 
 
 def test_each_vehicle_gets_its_own_result(planned, tmp_path):

@@ -2,10 +2,9 @@
 
 import csv
 import json
-import os
 
 import pytest
-from pilot import box, layer_named, place, routes, shapes_in_grid
+from pilot import box, has_child_processes, layer_named, place, routes, shapes_in_grid
 from qgis.core import (
     QgsDateTimeRange,
     QgsExpressionContextUtils,
@@ -64,18 +63,16 @@ def test_errors_come_in_the_engines_words_and_as_plain_text(pilot):
     assert plan_group() is None
 
 
-def test_cancel_stops_the_engine_and_writes_nothing(pilot, tmp_path):
+def test_cancel_stops_the_engine_and_writes_nothing(stalling_engine, pilot, tmp_path):
     jobs = pilot.dock.jobs
     pilot.press(pilot.dock.site.example_button)
-    pilot.dock.planning.options.widget("effort").setCurrentText("best")
     pilot.press(pilot.dock.plan_button)
     assert not pilot.dock.plan_button.isEnabled()
-    pilot.wait_until(lambda: "Starting" in jobs.stage.text() or jobs.bar.value() > 0)
+    pilot.wait_for_stall()
     pilot.run(jobs.cancel_button)
     assert pilot.messages() == "Cancelled."
     assert not list(tmp_path.rglob("*.gpkg"))
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert not has_child_processes()
 
 
 def picture(layer, extent, when):

@@ -1,10 +1,9 @@
 """Drawing, picking layers, and what the project keeps."""
 
 import json
-import os
 
 import pytest
-from pilot import LEFT, PLAIN, RIGHT, box, layer_named, place, shapes_in_grid
+from pilot import LEFT, PLAIN, RIGHT, box, has_child_processes, layer_named, place, shapes_in_grid
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt
@@ -144,10 +143,12 @@ def test_a_zone_layer_whose_file_is_gone_stops_the_plan(pilot, tmp_path):
     assert "'zones' cannot be read" in pilot.messages()
 
 
-def test_unloading_in_the_middle_of_things_leaves_nothing_behind(pilot, qgis_iface):
+def test_unloading_in_the_middle_leaves_nothing_behind(
+    stalling_engine, pilot, qgis_iface
+):
     pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
     pilot.press(pilot.dock.plan_button)
-    pilot.wait_until(lambda: "Starting" in pilot.dock.jobs.stage.text() or not pilot.dock.jobs.busy)
+    pilot.wait_for_stall()
     pilot.press(pilot.dock.site.zones.draw_button)
     pilot.click(10, 10)
     pilot.plugin.unload()
@@ -156,7 +157,6 @@ def test_unloading_in_the_middle_of_things_leaves_nothing_behind(pilot, qgis_ifa
     assert (pilot.canvas.mapTool(), pilot.canvas.findChildren(QgsMapTool)) == (None, [])
     assert not [each for each in pilot.canvas.scene().items() if isinstance(each, QgsRubberBand)]
     assert (pilot.plugin.menu, pilot.messages()) == ([], "")
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert not has_child_processes()
     pilot.plugin.initGui()
     assert pilot.dock.site.area.sketch().featureCount() == 1

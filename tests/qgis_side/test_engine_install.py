@@ -3,6 +3,7 @@
 import zipfile
 
 import pytest
+from pilot import program
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProject, QgsSettings
 
 from fleetcover.coverage_plugin.install import banner
@@ -10,13 +11,6 @@ from fleetcover.coverage_plugin.install.installer import explain, install_engine
 from fleetcover.coverage_plugin.install.python_finder import best_python, candidates
 from fleetcover.processing import engine_location
 from fleetcover.processing.engine_location import PYTHON_SETTING, plugin_version
-
-
-def program(path, script=""):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"#!/bin/sh\n{script}\n")
-    path.chmod(0o755)
-    return path
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
-import os
 import sys
 
 import pytest
+from pilot import has_child_processes
 from qgis import processing
 from qgis.core import (
     QgsApplication,
@@ -19,13 +19,13 @@ ZONE = "POLYGON((460250 4200150, 460350 4200250, 460350 4200150, 460250 4200250,
 
 
 class Listener(QgsProcessingFeedback):
-    def __init__(self, cancel_at=None):
+    def __init__(self, cancels=False):
         super().__init__()
-        self.steps, self._cancel_at = [], cancel_at
+        self.steps, self._cancels = [], cancels
         self.progressChanged.connect(self.steps.append)
 
     def setProgressText(self, text):
-        if self._cancel_at and self._cancel_at in text:
+        if self._cancels:
             self.cancel()
 
 
@@ -69,13 +69,12 @@ def test_routes_come_as_a_layer_coloured_by_vehicle(job, report):
     assert 14.99 <= flown.distance(QgsGeometry.fromWkt(ZONE).makeValid()) < 25
 
 
-def test_cancelling_stops_the_engine_and_writes_nothing(job, tmp_path):
+def test_cancelling_stops_the_engine_and_writes_nothing(stalling_engine, job, tmp_path):
     with pytest.raises(QgsProcessingException):
-        processing.run("fleetcover:plan", job, feedback=(listener := Listener("Reading")))
+        processing.run("fleetcover:plan", job, feedback=(listener := Listener(cancels=True)))
     assert listener.isCanceled()
     assert not list(tmp_path.glob("out/*"))
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
+    assert not has_child_processes()
 
 
 def test_errors_come_in_the_engines_words(job, layer):

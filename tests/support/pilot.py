@@ -1,5 +1,6 @@
 """Works the QGIS panel as a person does, with mouse and key events."""
 
+import os
 import time
 
 from qgis.core import (
@@ -117,6 +118,11 @@ class Pilot:
             QApplication.processEvents()
             time.sleep(0.02)  # QTest.qWait would keep Python's other threads from running
 
+    def wait_for_stall(self):
+        jobs = self.dock.jobs
+        self.wait_until(lambda: jobs.stage.text() != "Reading the layers" or not jobs.busy)
+        assert jobs.busy, self.messages()
+
     def _answer(self):
         box = QApplication.activeModalWidget()
         if isinstance(box, QMessageBox):
@@ -144,3 +150,18 @@ def box(west, south, east, north):
 
 def routes():
     return QgsGeometry.collectGeometry(shapes_in_grid(layer_named("Routes")))
+
+
+def program(path, script=""):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+    return path
+
+
+def has_child_processes():
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return False
+    return True
