@@ -143,9 +143,7 @@ def test_a_zone_layer_whose_file_is_gone_stops_the_plan(pilot, tmp_path):
     assert "'zones' cannot be read" in pilot.messages()
 
 
-def test_unloading_in_the_middle_leaves_nothing_behind(
-    stalling_engine, pilot, qgis_iface
-):
+def test_unloading_in_the_middle_leaves_nothing_behind(stalling_engine, pilot, qgis_iface):
     pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
     pilot.press(pilot.dock.plan_button)
     pilot.wait_for_stall()
