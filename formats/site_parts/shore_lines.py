@@ -102,11 +102,12 @@ def _joined(
         ends.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True
     )
     nodes, lengths = node.reshape(-1, 2), shapely.length(pieces)
-    is_loose, abuts = counts[nodes] == 1, _abuts(pieces, ends).any(axis=1)
+    is_loose, abuts = counts[nodes] == 1, _abuts(pieces, ends)
     # A pier, or a piece drawn past the next one. Of those that meet, two are the shore itself.
     is_spur = is_loose.any(axis=1) & (lengths < WIDEST_GAP_M) & shapely.contains(box, pieces)
     for piece in sorted(np.flatnonzero(is_spur), key=lambda piece: lengths[piece]):
-        is_spur[piece] = abuts[piece] if is_loose[piece].all() else counts[nodes[piece]].max() > 2
+        is_alone = is_loose[piece].all()
+        is_spur[piece] = abuts[piece].any() if is_alone else counts[nodes[piece]].max() > 2
         counts[nodes[piece]] -= is_spur[piece]
     is_loose = (is_loose & ~is_spur[:, None]).ravel()
     # Beyond the box a line ends only because it was cut there.
