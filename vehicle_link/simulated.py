@@ -54,7 +54,7 @@ def orders_of(mission: Mission, vehicle: Vehicle, place: Array, frame: Frame) ->
 
 class SimulatedVehicle(StandIn):
     def __init__(self, system_id: int, vehicle: Vehicle, start: Start, frame: Frame) -> None:
-        super().__init__(system_id, mav.MAV_TYPES[vehicle.type][0], pace=1.0)
+        super().__init__(system_id, mav.MAV_TYPES[vehicle.type][0])
         self.body, self.clock_s, self._frame = Body(vehicle, start), 0.0, frame
         self.limits[MISSION], self.armed, self.mode = 65_535, bool(start.place), custom_mode(HOLD)
         self.flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_HIL_ENABLED

@@ -19,19 +19,17 @@ FIELDS = (
     "x", "y", "z",
 )  # fmt: skip
 BAD_FRAME, UNSUPPORTED, NO_SPACE, BAD_PARAM_1 = 2, 3, 4, 6
+BEAT_S, ASK_AGAIN_S, GIVE_UP_S = 1.0, 0.25, 5.0
 Row = dict[str, Any]
 
 
 class StandIn:
-    """Give it messages with `take`, call `tick` often, and send on what it puts in `out`.
-
-    `pace` scales its timeouts.
-    """
+    """Give it messages with `take`, call `tick` often, and send on what it puts in `out`."""
 
     request = "mission_request_int"
 
-    def __init__(self, system_id: int, mav_type: int, pace: float = 1.0) -> None:
-        self.system_id, self.type, self.pace = system_id, mav_type, pace
+    def __init__(self, system_id: int, mav_type: int) -> None:
+        self.system_id, self.type = system_id, mav_type
         self.autopilot, self.armed, self.flags, self.mode = mavlink.MAV_AUTOPILOT_PX4, False, 0, 0
         self.limits = {MISSION: 500, FENCE: 64, RALLY: 32}
         self.lists: dict[int, list[Row]] = {MISSION: [], FENCE: [], RALLY: []}
@@ -65,11 +63,11 @@ class StandIn:
     def tick(self) -> None:
         now = time.monotonic()
         if now > self._beat_at:
-            self._beat_at = now + self.pace
+            self._beat_at = now + BEAT_S
             self.beat()
-        if self._state and now - self._heard_at > 5 * self.pace:
+        if self._state and now - self._heard_at > GIVE_UP_S:
             self._state = None
-        if self._state == "taking" and now - self._asked_at > 0.25 * self.pace:
+        if self._state == "taking" and now - self._asked_at > ASK_AGAIN_S:
             self._request()
 
     def is_for_it(self, message: Message) -> bool:

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import geopandas
@@ -15,7 +14,7 @@ from distributed import LocalCluster
 
 from fleetcover.engine.batch.jobs import jobs_of
 
-from builders import DEMO, ZONE, Place, contents, fleet_file, site_file
+from builders import ZONE, Place, contents, fleet_file, site_file
 from plans import run
 
 
@@ -156,32 +155,35 @@ def test_a_summary_of_the_users_own_is_kept(files):
     assert (files / "summary.csv").read_text() == "mine"
 
 
-def child_of(parent, other_than=None):
-    """Waits for the process that plans a job."""
-    while parent.poll() is None:
-        lists = Path(f"/proc/{parent.pid}/task").glob("*/children")
-        if found := {int(pid) for each in lists for pid in each.read_text().split()} - {other_than}:
-            return found.pop()
-        time.sleep(0.01)
-    raise AssertionError("the batch ended first")
+# Python runs this as it starts: a job's process gives its id, and then waits to be ended.
+STALL = """
+import os, signal, sys
+if "plan" in sys.orig_argv:
+    with open({pipe!r}, "w") as pipe:
+        print(os.getpid(), file=pipe)
+    signal.pause()
+"""
 
 
-@pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="needs Linux's /proc")
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
 def test_a_crash_fails_one_job_and_cancelling_ends_the_next(files):
-    slow = f"{DEMO / 'salamina.geojson'},{DEMO / 'three_quads.csv'},best"
-    path = table(files, "site,fleet,effort", slow, slow, slow)
+    os.mkfifo(pipe := files / "ids")
+    (files / "sitecustomize.py").write_text(STALL.format(pipe=str(pipe)))
+    path = table(files, "site,fleet", *["site.geojson,fleet.csv"] * 3)
     command = [sys.executable, "-P", "-m", "fleetcover.engine", "batch", path, "--jobs=1"]
     with subprocess.Popen(
-        [*command, "--out", files / "out"], stderr=subprocess.PIPE, text=True
-    ) as batch:
-        os.kill(first := child_of(batch), signal.SIGKILL)
+        [*command, "--out", files / "out"], stderr=subprocess.PIPE, text=True,
+        env=os.environ | {"PYTHONPATH": str(files)},
+    ) as batch:  # fmt: skip
+        os.kill(int(pipe.read_text()), signal.SIGKILL)
         next(line for line in batch.stderr if "failed" in line)
-        second = child_of(batch, other_than=first)
+        second = int(pipe.read_text())
         batch.terminate()
         assert "Cancelled" in batch.stderr.read()
     assert statuses(files / "out") == ["failed", "not run", "not run"]
     assert "signal 9" in summary(files / "out")[0]["message"]
-    assert not Path(f"/proc/{second}").exists()
+    with pytest.raises(ProcessLookupError):
+        os.kill(second, 0)
 
 
 def test_jobs_run_on_a_dask_cluster(files):

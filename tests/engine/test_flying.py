@@ -1,10 +1,9 @@
 """A day of flying, against the served simulator."""
 
 import json
-import queue
-import threading
 import time
 from contextlib import closing, contextmanager
+from functools import partial
 
 import pytest
 import shapely
@@ -21,127 +20,83 @@ from builders import Place, contents
 from plans import copied, run, saved
 from px4 import Px4, Radio
 
-PATIENCE_S = 120
+SPEED = 4  # of the served vehicles' time
 
 
 class Field:
-    """Served vehicles whose time moves only as far as a test lets it, however busy the computer."""
+    """The served vehicles, and where each has really been."""
 
-    def __init__(self, monkeypatch):
-        self.allowed_s, self.vehicles, self.tracks, self.dead = 0.0, {}, {}, set()
-        advance, tick, step = (
-            simulated.SimulatedVehicle.advance,
-            simulated.SimulatedVehicle.tick,
-            Body.step,
-        )
-
-        def limited(vehicle, seconds):
-            self.vehicles[name := vehicle.body.vehicle.name] = vehicle
-            vehicle.pace = 0.1
-            if name not in self.dead:
-                advance(vehicle, max(min(seconds, self.allowed_s - vehicle.clock_s), 0))
-
-        def heard(vehicle):
-            tick(vehicle)
-            if vehicle.body.vehicle.name in self.dead:
-                vehicle.out.clear()
+    def __init__(self, clock, monkeypatch):
+        self.clock, self.links, self.tracks = clock, {}, {}
+        step = Body.step
 
         def traced(body, now_s, seconds):
             step(body, now_s, seconds)
             self.tracks.setdefault(body.vehicle.name, []).append(body.place)
 
-        monkeypatch.setattr(simulated.SimulatedVehicle, "advance", limited)
-        monkeypatch.setattr(simulated.SimulatedVehicle, "tick", heard)
         monkeypatch.setattr(Body, "step", traced)
-        monkeypatch.setattr(monitoring, "INTERVAL_S", 0.05)
+        monkeypatch.setattr(simulated, "POLL_S", simulated.REPORT_S)  # fewer steps, to save time
 
     @contextmanager
-    def serving(self, folder):
-        links, stop = queue.Queue(), threading.Event()
-        thread = threading.Thread(
-            target=simulating.serve, args=(folder, None, 100, links.put, stop.is_set)
-        )
-        thread.start()
-        try:
-            self.links = [f"{name}={at}" for name, at in links.get(timeout=PATIENCE_S).items()]
+    def serving(self, folder, scenario=None, speed=SPEED):
+        with self.clock.beside(
+            partial(simulating.serve, folder, scenario, speed, self.links.update)
+        ):
+            self.clock.wait(lambda: self.links, 1)
             yield
-        finally:
-            stop.set()
-            thread.join()
+
+    def addresses(self, only="ab"):
+        return [f"{name}={at}" for name, at in self.links.items() if name in only]
 
     def run(self, command, folder, *flags, only="ab"):
-        return run(
-            command, folder, *(f"--link={each}" for each in self.links if each[0] in only), *flags
-        )
+        return run(command, folder, *(f"--link={each}" for each in self.addresses(only)), *flags)
 
-    def watch(self, folder, until, only="ab"):
-        values = {
-            "link": [each for each in self.links if each[0] in only],
-            "system_id": [],
-            "vehicle": [],
-        }
-        deadline = time.monotonic() + PATIENCE_S
+    def watch(self, folder, seconds=2, until=lambda rows: True, only="ab"):
+        """The monitor's first state after that long, in which `until` holds."""
+        values = {"link": self.addresses(only), "system_id": [], "vehicle": []}
+        end = self.clock.time() + seconds
         with closing(monitoring.Monitor(folder, values).watch()) as news:
-            for state in (each for each in news if "vehicles" in each):
-                if until({each["name"]: each for each in state["vehicles"]}):
-                    return state
-                assert time.monotonic() < deadline, state
-        raise AssertionError("monitor ended")
+            states = (each for each in news if "vehicles" in each and each["time"] >= end)
+            return next(each for each in states if until(each["vehicles"]))
 
-    def fly(self, folder, seconds, only="ab"):
-        """Watched by the monitor, which sees how it ends."""
-        self.allowed_s += seconds
-        over = []
 
-        def is_over(rows):
-            if not over and all(
-                self.vehicles[name].clock_s >= self.allowed_s - 1e-6
-                for name in only
-                if name not in self.dead
-            ):
-                over.append(time.time())
-            return over and all(
-                row["link_age_s"] is not None and time.time() - row["link_age_s"] > over[0] + 0.4
-                for name, row in rows.items()
-                if name not in self.dead
-            )
-
-        return self.watch(folder, is_over, only)
+def are_home(rows):
+    return not any(row["armed"] for row in rows)
 
 
 @pytest.fixture
-def field(monkeypatch):
-    return Field(monkeypatch)
+def field(clock, monkeypatch):
+    return Field(clock, monkeypatch)
 
 
 def test_plan_upload_start_monitor_lose_one_replan_and_upload_again(field, tmp_path):
     first, second = copied("quads", tmp_path), tmp_path / "again"
-    with field.serving(first):
+    starts_s = [each["start_s"] for each in read_plan(first).report["sorties"]]
+    failure = {"vehicle": "b", "at_s": 200}
+    (scenario := tmp_path / "scenario.json").write_text(json.dumps({"failures": [failure]}))
+    with field.serving(first, scenario, speed=2):
         assert field.run("upload", first).exit_code == 0
-        assert not any(vehicle.armed for vehicle in field.vehicles.values())
+        assert are_home(field.watch(first)["vehicles"])
         done = field.run("start", first, "--yes")
         assert done.exit_code == 0, done.output
         began = json.loads((first / "progress.jsonl").read_text().splitlines()[-1])["time"]
-        assert time.time() - began > max(
-            each["start_s"] for each in read_plan(first).report["sorties"]
-        )
-        state = field.fly(first, 170)
-        assert 25 < state["covered_pct"] < 75
+        assert field.clock.time() - began == pytest.approx(max(starts_s), abs=1)
+        state = field.watch(first, began + 90 - field.clock.time())
+        assert 15 < state["covered_pct"] < 85
         for row in state["vehicles"]:
             assert (row["link"], row["mode"], row["armed"]) == ("up", "Mission", True)
             assert row["reached"] > 1 < row["pending"]
 
-        field.dead.add("b")
-        field.watch(first, lambda rows: rows["b"]["link"] == "lost")
+        field.watch(first, until=lambda rows: rows[1]["link"] == "lost")
         assert field.run("hold", first, "--yes", only="a").exit_code == 0
-        field.fly(first, 10)
+        field.watch(first, 5)
         before = contents(first)
         done = run("replan", first, "--lost=b", "--effort=quick", "--out", second)
         assert (done.exit_code, contents(first)) == (0, before), done.output
         assert "another mission" in field.run("resume", second, "--yes", only="a").stderr
         done = field.run("upload", second, "--yes", only="a")
         assert (done.exit_code, "Resumed" in done.stdout) == (0, True), done.output
-        state = field.fly(second, read_plan(second).report["makespan_s"] + 20, only="a")
+        state = field.watch(second, until=are_home, only="a")
 
     assert state["covered_pct"] >= 99
     assert [(row["armed"], row["pending"]) for row in state["vehicles"]] == [(False, 0)]
@@ -154,26 +109,26 @@ def test_plan_upload_start_monitor_lose_one_replan_and_upload_again(field, tmp_p
 
 def test_nothing_is_commanded_without_a_yes_or_the_right_mission(field, tmp_path):
     with field.serving(folder := copied("quads", tmp_path)):
-        links = [f"--link={each}" for each in field.links]
+        links = [f"--link={each}" for each in field.addresses()]
         assert field.run("upload", folder, only="a").exit_code == 0
         for answer, status in (("", 2), ("n\n", 1), ("y\n", 1)):
             done = CliRunner().invoke(app, ["start", str(folder), *links], input=answer)
             assert (done.exit_code, "ARM AND START" in done.stderr) == (status, True)
         assert "b: failed while checking the vehicle: it holds another mission" in done.stderr
         assert "a: not started" in done.stderr
-        assert not any(vehicle.armed for vehicle in field.vehicles.values())
+        assert are_home(field.watch(folder)["vehicles"])
 
 
 def test_hold_stops_a_vehicle_and_resume_lets_it_go_on(field, tmp_path):
     with field.serving(folder := copied("boat", tmp_path)):
         assert field.run("upload", folder, "--max-leg=100").exit_code == 0
         assert field.run("start", folder, "--yes").exit_code == 0
-        field.fly(folder, 200, "a")
+        field.watch(folder, 40)
         assert field.run("hold", folder, "--yes").exit_code == 0
-        held, later = (field.fly(folder, 10, "a")["vehicles"][0] for _ in range(2))
+        held, later = (field.watch(folder, 5)["vehicles"][0] for _ in range(2))
         assert (later["mode"], later["latitude"]) == ("Hold", held["latitude"])
         assert field.run("resume", folder, "--yes").exit_code == 0
-        state = field.fly(folder, read_plan(folder).report["makespan_s"], "a")
+        state = field.watch(folder, until=are_home)
     assert state["covered_pct"] > 99
 
     with (folder / "progress.jsonl").open("a") as file:
@@ -186,13 +141,12 @@ def test_hold_stops_a_vehicle_and_resume_lets_it_go_on(field, tmp_path):
     )
 
 
-def test_monitor_reconnects(field, monkeypatch, tmp_path):
+def test_monitor_reconnects(real_clock, monkeypatch, tmp_path):
     monkeypatch.setattr(telemetry, "RETRY_S", 0.1)
-    values, deadline = {"system_id": [], "vehicle": ["a"]}, time.monotonic() + PATIENCE_S
+    folder = copied("quads", tmp_path)
+    values, deadline = {"system_id": [], "vehicle": ["a"]}, time.monotonic() + 300
     air = Radio(Px4(home=(38.0, 23.5)), kind="tcp")
-    news = monitoring.Monitor(
-        copied("quads", tmp_path), values | {"link": [f"a={air.address}"]}
-    ).watch()
+    news = monitoring.Monitor(folder, values | {"link": [f"a={air.address}"]}).watch()
 
     def wait_for(link):
         while next(news).get("vehicles", [{}])[0].get("link") != link:

@@ -17,8 +17,8 @@ MISSION, FENCE, RALLY = 0, 1, 2
 class Px4(StandIn):
     """It stays at `home`, notes what it is told, and can object or misremember."""
 
-    def __init__(self, system_id=1, home=None, pace=0.1, plain_requests=False, **settings):
-        super().__init__(system_id, 2, pace)
+    def __init__(self, system_id=1, home=None, plain_requests=False, **settings):
+        super().__init__(system_id, 2)
         self.home, self.objection, self.tamper = home, None, None
         self.request = "mission_request" if plain_requests else self.request
         vars(self).update(settings)
@@ -45,7 +45,7 @@ class Px4(StandIn):
     def stored(self, kind, is_new):
         self.arrived.append(kind)
         if kind == MISSION and is_new and self.lists[kind] and self.objection:
-            self._say_at = time.monotonic() + 1.5 * self.pace
+            self._say_at = time.monotonic() + 1.5
 
     def read_back(self, kind, row):
         row = super().read_back(kind, row)
@@ -96,12 +96,10 @@ class Radio:
         for _ in range(1 + (self._random.random() < self._disorder)):
             if not self.is_cut and self._random.random() >= self._loss:
                 delay = (self._random.random() < self._disorder) * self._random.uniform(0, 0.1)
-                self._late.append(
-                    (time.monotonic() + delay * self.vehicles[0].pace, deliver, packet)
-                )
+                self._late.append((time.monotonic() + delay, deliver, packet))
 
     def _read(self):
-        if not select.select([self._end], [], [], 0.001)[0]:
+        if not select.select([self._end], [], [], 0.02)[0]:
             return b""
         if self._kind == "serial":
             self._peer = True

@@ -15,24 +15,15 @@ from fleetcover.vehicle_link.vetting import Consent, find_vehicle
 from plans import mission, run, saved
 from px4 import FENCE, MISSION, RALLY, Px4, Radio
 
-PACE = 0.2
-
 
 @pytest.fixture(autouse=True)
-def quick_clocks(monkeypatch):
-    for module, names in (
-        (transfer, "TIMEOUT_S ITEM_TIMEOUT_S PATIENCE_S"),
-        (upload, "POSITION_WAIT_S LISTEN_S"),
-        (link, "HEARTBEAT_S"),
-    ):
-        for name in names.split():
-            monkeypatch.setattr(module, name, PACE * getattr(module, name))
+def any_clock(request):
+    if "real_clock" not in request.fixturenames:
+        request.getfixturevalue("clock")
 
 
 def px4(fleet="quads", **settings):
-    return Px4(
-        **{"home": mission(fleet)["mission"]["plannedHomePosition"][:2], "pace": PACE} | settings
-    )
+    return Px4(**{"home": mission(fleet)["mission"]["plannedHomePosition"][:2]} | settings)
 
 
 def send(vehicle, *flags, fleet="quads", **radio):
@@ -51,7 +42,7 @@ def assert_holds(items, file):
 
 
 @pytest.mark.parametrize("kind", ["udpout", "udpin", "tcp", "serial"])
-def test_fence_rally_and_mission_go_up_over_every_kind_of_link(kind):
+def test_fence_rally_and_mission_go_up_over_every_kind_of_link(real_clock, kind):
     done = send(vehicle := px4(plain_requests=kind == "tcp"), "--rally", kind=kind)
     assert done.exit_code == 0, done.output
     assert "a: stored and read back; no objection heard. Start it at 0:00:" in done.stdout
@@ -95,7 +86,7 @@ def test_the_fleet_goes_up_at_once_and_one_failure_stops_no_other(shared):
     assert_holds(b.lists[MISSION], mission("quads", "b"))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_link_that_loses_repeats_and_reorders(seed):
     done = send(vehicle := px4(), loss=0.3, disorder=0.15, seed=seed)
     assert done.exit_code == 0, done.output

@@ -15,7 +15,7 @@ from plans import FLEETS, mission, run, saved
 from px4 import free_port
 
 SERVER = """
-import json, sys
+import json, sys, threading
 from mavsdk import ComponentType, Configuration, Mavsdk
 from mavsdk.plugins.mission_raw_server import MissionRawServer
 
@@ -23,12 +23,19 @@ configuration = Configuration.create_with_component_type(ComponentType.AUTOPILOT
 configuration.system_id = 1
 sdk = Mavsdk(configuration)
 server = MissionRawServer(component := sdk.server_component())
-lists = []
-keep = lambda _, plan, __: lists.append(list(map(vars, plan.mission_items)))
+lists, has_mission = {}, threading.Event()
+
+def keep(result, plan, _):  # on a busy computer it may time out, and be sent a list again
+    if result.name == "SUCCESS":
+        lists[plan.mission_items[0].mission_type] = list(map(vars, plan.mission_items))
+    if 0 in lists:
+        has_mission.set()
+
 server.subscribe_incoming_mission(keep)
 sdk.add_any_connection(f"udpout://127.0.0.1:{sys.argv[1]}")
 sys.stdin.read()
-open(sys.argv[2], "w").write(json.dumps(lists))
+has_mission.wait(120)
+open(sys.argv[2], "w").write(json.dumps([lists[kind] for kind in (1, 2, 0)]))
 """
 
 
@@ -38,7 +45,7 @@ def reader():
         sdk.add_any_connection("raw://")
         heartbeat = mavlink.MAVLink_heartbeat_message(2, 12, 0, 0, 3, 3)
         sdk.pass_received_raw_bytes(heartbeat.pack(mavlink.MAVLink(None, 1, 1)))
-        yield MissionRaw(sdk.first_autopilot(10))
+        yield MissionRaw(sdk.first_autopilot(120))
 
 
 def assert_same(items, file):
@@ -73,7 +80,7 @@ def test_it_imports_every_kind_of_mission(reader, fleet, tmp_path):
 
 
 @pytest.mark.parametrize("fleet", ["quads", "wing"])
-def test_its_mission_server_receives_an_upload_whole(fleet, tmp_path):
+def test_its_mission_server_receives_an_upload_whole(real_clock, fleet, tmp_path):
     port, record = free_port(), tmp_path / "lists.json"
     with subprocess.Popen(
         [sys.executable, "-P", "-c", SERVER, str(port), record], stdin=subprocess.PIPE
