@@ -10,17 +10,17 @@ import numpy as np
 import shapely
 
 from ..algorithms.errors import InputError
-from ..algorithms.model import Array, Site, Vehicle
+from ..algorithms.model import Array, Options, Site, Vehicle
 from ..formats.fleet_reader import read_fleet
 from ..formats.output_folder import file_stems
 from ..formats.projection import Projection, projection_for
 from ..formats.site_reader import SiteSources, read_site
 from ..formats.stored_plan import read_plan
 from ..formats.text import existing_file, read_text
-from ..vehicle_link.items import Mission
+from ..vehicle_link.items import NAV_TAKEOFF, Mission
 from ..vehicle_link.qgc_plan import read_qgc_plan
 from ..vehicle_link.wpl import read_wpl
-from .mission_audit import Rules, audit_mission
+from .mission_audit import Relief, Rules, audit_mission
 
 PX4_SPEEDS_MPS = {"multirotor": 5.0, "fixed_wing": 15.0, "vtol": 15.0}
 USUAL_CLEARANCE_M = 10.0
@@ -56,10 +56,12 @@ def check(
     if not len(degrees):
         raise InputError(f"{paths[0].name} holds no position. Check that it is the right file.")
     fleet: Sequence[Vehicle] = ()
+    options = None
     if site_path is not None and site_path.is_dir():
         stored = read_plan(site_path)
         site, projection, fleet = stored.solution.site, stored.projection, stored.solution.fleet
-        clearance_m = stored.solution.options.clearance_m if clearance_m is None else clearance_m
+        options = stored.solution.options
+        clearance_m = options.clearance_m if clearance_m is None else clearance_m
         if values["no_fly"] or values["coastline"]:
             raise InputError("A plan's folder has its own zones. Give its site file to add others.")
     else:
@@ -70,6 +72,9 @@ def check(
         mission = _with_home(mission)
         vehicle, notes = _vehicle(path, mission, fleet, values["swath"])
         rules = Rules(site.no_fly_for(vehicle), clearance_m or 0.0, values["max_items"], projection)
+        if options is not None:
+            vehicle = vehicle.in_wind(options) if vehicle.speed_mps > options.wind_mps else vehicle
+            rules = replace(rules, relief=_relief(site, options, vehicle, mission))
         found = audit_mission(mission, vehicle, rules)
         if clearance_m is None and 0 < (found.nearest_zone_m or 0) < USUAL_CLEARANCE_M - 0.05:
             notes.append(f"it passes {found.nearest_zone_m:.1f} m from a no-fly zone")
@@ -83,7 +88,8 @@ def check(
     if not site.target.is_empty and any(each is None for each in seen):
         warnings.append("Coverage is not measured without a swath. Give --fleet or --swath.")
     elif not site.target.is_empty:
-        covered = shapely.union_all([shape for own in seen if own is not None for shape in own])
+        shapes = [shape for own in seen if own is not None for shape in own]
+        covered = shapely.union_all([site.covered, *shapes])  # a replan's missions finish the job
         coverage_pct = round(100 * site.target.intersection(covered).area / site.target.area, 2)
     is_safe = not any(row["faults"] for row in rows)
     return {"safe": is_safe, "coverage_pct": coverage_pct, "missions": rows, "warnings": warnings}
@@ -103,6 +109,15 @@ def _site(
     return Site(shapely.Polygon(), shapely.Polygon()), projection_for(
         [shapely.multipoints(degrees)]
     )
+
+
+def _relief(site: Site, options: Options, vehicle: Vehicle, mission: Mission) -> Relief | None:
+    if site.terrain is None or not vehicle.flies:
+        return None
+    takes_off = any(item.command == NAV_TAKEOFF for item in mission.items)
+    start = None if takes_off else site.under_way(vehicle.name, 1)
+    pad = None if start is None else np.array(start.pad)
+    return Relief(site.terrain, options.height_tolerance_m, pad)
 
 
 def _with_home(mission: Mission) -> Mission:

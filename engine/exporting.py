@@ -3,6 +3,7 @@
 import hashlib
 from pathlib import Path
 
+from ..algorithms.check.heights import pad_above_sea_m
 from ..algorithms.errors import InputError
 from ..formats.output_folder import staged
 from ..formats.stored_plan import FILE_NAME, StoredPlan, read_plan
@@ -33,7 +34,8 @@ def export(
             if form in MISSION_WRITERS:
                 text = MISSION_WRITERS[form](cleared.missions[key].mission)
             else:
-                text = TRACK_WRITERS[form](legs, stored.projection)
+                pad_m = pad_above_sea_m(stored.solution, legs)
+                text = TRACK_WRITERS[form](legs, stored.projection, pad_m)
             (stage / f"{cleared.stems[key]}.{form}").write_text(text, encoding="utf-8")
     if not (out / FILE_NAME).exists():
         (out / MARK).write_text(_digest(stored), encoding="ascii")

@@ -8,22 +8,21 @@ import shapely
 
 from ..algorithms.check.autopilot import enters, flown_shapes
 from ..algorithms.check.flight import fly
+from ..algorithms.check.heights import SAMPLES_PER_CELL
 from ..algorithms.fence import LOITER_RADIUS_M
-from ..algorithms.model import (
-    Array,
-    Geometry,
-    Leg,
-    Vehicle,
-)
+from ..algorithms.geometry import step_lengths, subdivided
+from ..algorithms.model import Array, Geometry, Leg, Vehicle
 from ..algorithms.returns import places_along, unsafe_returns
+from ..algorithms.terrain import Terrain
 from ..formats.projection import Projection
 from ..vehicle_link import items as mav
 from ..vehicle_link.course import Course, Stop, acceptance_radii_m, course_of
 from ..vehicle_link.feasibility import numbered, px4_faults
 from ..vehicle_link.items import Item, Mission
 
-ROUNDING_M = 0.03
+ROUNDING_M, SAME_LEVEL_M = 0.03, 1.0
 OLD_LONGEST_LEG_M = 900.0
+MOST_SAMPLES = 10_000_000
 ENDINGS = {
     "loop": "it loops for ever, so its time is for one round",
     "loiter": "it ends in a loiter without a limit",
@@ -32,11 +31,21 @@ ENDINGS = {
 
 
 @dataclass(frozen=True, eq=False)
+class Relief:
+    """The terrain that a plan's aircraft follow."""
+
+    terrain: Terrain
+    tolerance_m: float
+    pad: Array | None  # of a vehicle under way, whose mission does not begin there
+
+
+@dataclass(frozen=True, eq=False)
 class Rules:
     no_fly: Geometry
     clearance_m: float
     most_items: int
     projection: Projection
+    relief: Relief | None = None
 
     def metres(self, items: Sequence[Item]) -> Array:
         rows = [(item.longitude, item.latitude, item.altitude_m) for item in items]
@@ -87,7 +96,7 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
         faults.append("a rally point is in a no-fly zone")
     warnings += _doubts(course, points, rally, vehicle, rules)
     flown = legs[: len(points) - 1]
-    duration_s = _duration_s(course, points, shapely.length(flown), vehicle)
+    duration_s = _duration_s(course, points, vehicle)
     if duration_s > vehicle.endurance_s + 0.5:
         faults.append(
             f"it takes {duration_s:.0f} s, more than the endurance of {vehicle.endurance_s:.0f} s"
@@ -95,7 +104,15 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     inside = shapely.intersection(flown[distances[: len(flown)] == 0], rules.no_fly)
     length_m, no_fly_m = (float(shapely.length(lines).sum()) for lines in (flown, inside))
     nearest_m = None if rules.no_fly.is_empty or not len(legs) else float(distances.min())
-    sensed = flown[_senses(course, points, vehicle)]
+    off_m = np.abs(points[:, 2] - vehicle.altitude_m)
+    is_off_level = np.maximum(off_m[:-1], off_m[1:]) > SAME_LEVEL_M
+    if rules.relief is not None and len(points) > 1:
+        least_m, mean_m = _above_ground_m(mission, course, points, rules.relief)
+        faults += _naming(course.stops[1:], least_m < -SAME_LEVEL_M, "runs into the ground")
+        warnings += _naming(course.stops[1:], np.isnan(mean_m), "leaves the plan's terrain")
+        is_off_level = abs(mean_m - vehicle.altitude_m) > rules.relief.tolerance_m + SAME_LEVEL_M
+    triggering = np.array([stop.is_triggering for stop in course.stops[1:]], bool)
+    sensed = flown[triggering if triggering.any() else ~is_off_level]
     return Findings(faults, warnings, length_m, duration_s, no_fly_m, nearest_m, sensed)
 
 
@@ -166,19 +183,35 @@ def _fence_faults(
             yield f"home is on the wrong side of a {name} of its fence, so PX4 would drop that"
 
 
-def _duration_s(course: Course, points: Array, lengths_m: Array, vehicle: Vehicle) -> float:
-    """At its mean speed, with corners, climbs and waits."""
+def _duration_s(course: Course, points: Array, vehicle: Vehicle) -> float:
+    """At the speeds that it sets, with corners, climbs, waits and a plan's wind."""
     if len(points) < 2:
         return 0.0
-    speeds = np.array([stop.speed_mps or vehicle.speed_mps for stop in course.stops[1:]])
-    mean = lengths_m.sum() / (lengths_m / speeds).sum() if lengths_m.any() else vehicle.speed_mps
     leg = Leg(vehicle.name, 1, 0, "transit", False, points, 0.0, 1.0, 0.0)
-    waits_s = sum(stop.wait_s for stop in course.stops)
-    return fly(replace(vehicle, speed_mps=mean), [leg]).needed_s + waits_s
+    told_mps = np.array([stop.speed_mps or vehicle.speed_mps for stop in course.stops[1:]])
+    if vehicle.type == "fixed_wing" and vehicle.wind_mps:  # it is told its speed in the air
+        flight = fly(vehicle, [leg])
+    else:
+        flight = fly(replace(vehicle, speed_mps=max(vehicle.speed_mps, *told_mps)), [leg], told_mps)
+    return flight.needed_s + sum(stop.wait_s for stop in course.stops)
 
 
-def _senses(course: Course, points: Array, vehicle: Vehicle) -> Array:
-    if any(triggering := [stop.is_triggering for stop in course.stops[1:]]):
-        return np.array(triggering)
-    off = np.abs(points[:, 2] - vehicle.altitude_m) > 1.0
-    return ~(off[:-1] | off[1:])
+def _above_ground_m(
+    mission: Mission, course: Course, points: Array, relief: Relief
+) -> tuple[Array, Array]:
+    """Each leg's least height, and its mean. They are NaN where the ground is unknown."""
+    terrain, lengths_m = relief.terrain, step_lengths(points)
+    home_m = terrain.height_m(points[0] if relief.pad is None else relief.pad)
+    is_above_sea = [
+        stop.number and stop.item.frame in mav.ABOVE_SEA_FRAMES for stop in course.stops
+    ]
+    line = np.c_[
+        points[:, :2], points[:, 2] + np.where(is_above_sea, mission.home.altitude_m, home_m)
+    ]
+    line[0, 2] = line[1, 2] if relief.pad is not None else line[0, 2]
+    pieces = np.minimum(lengths_m * SAMPLES_PER_CELL / terrain.cell_m, MOST_SAMPLES / len(line))
+    samples, _, is_corner = subdivided(line, pieces)
+    above_m, firsts = samples[:, 2] - terrain.at(samples).smooth, np.flatnonzero(is_corner)
+    least_m = np.fmin.reduceat(above_m, firsts[:-1])
+    mean_m = np.add.reduceat(above_m[:-1], firsts[:-1]) / np.diff(firsts)
+    return least_m, mean_m

@@ -9,6 +9,7 @@ import shapely
 
 from ..algorithms.check.audit import is_escape
 from ..algorithms.check.autopilot import enters, flown_shapes
+from ..algorithms.check.heights import pad_above_sea_m
 from ..algorithms.fence import Fence, fence_for
 from ..algorithms.geometry import step_lengths, subdivided
 from ..algorithms.model import GENERAL_ACCEPTANCE_M, Array, Geometry, Leg, Solution, Vehicle
@@ -76,14 +77,14 @@ def sortie_mission(
     home = points[-2 if vehicle.type == "fixed_wing" else -1, :2]  # a plane returns to its approach
     returns = returns_of(points, home, no_fly, options.max_rally)
     rally_points = returns.rally_points[: None if options.rally else 0]
-    if site.terrain is not None and vehicle.flies:  # PX4 takes their heights for the ground's
-        ground_m = site.terrain.at(rally_points).smooth - site.terrain.height_m(points[-1])
-        rally_points = np.c_[rally_points, ground_m]
+    pad_m = pad_above_sea_m(solution, legs)
+    if site.terrain is not None and pad_m is not None:  # PX4 takes their heights for the ground's
+        rally_points = np.c_[rally_points, site.terrain.at(rally_points).smooth - pad_m]
     is_under_way = site.under_way(vehicle.name, legs[0].sortie) is not None
     route = Waypoints(
         points, radii_m, holds_s, sensing, speed_changes(vehicle, points), is_under_way
     )
-    mission = mission_of(vehicle, route, fence, rally_points, projection.degrees)
+    mission = mission_of(vehicle, route, fence, rally_points, projection.degrees, pad_m or 0.0)
     return SortieMission(
         mission, fence, returns, cuts, None if vehicle.flies else radii_m[0].item()
     )

@@ -5,10 +5,12 @@ from html import escape
 import numpy as np
 import simplekml
 
-from ..algorithms.geometry import polygons_of, without_straight_points
+from ..algorithms.check.heights import pad_above_sea_m
+from ..algorithms.geometry import polygons_of
 from ..algorithms.model import Array, Geometry, Solution
 from .palette import vehicle_colours
 from .projection import Projection, wrapped
+from .tracks import altitude_mode, corners_of
 
 SMALLEST_GAP_M2 = 1.0
 
@@ -49,9 +51,10 @@ def plan_kml(solution: Solution, uncovered: Geometry, projection: Projection) ->
         if vehicle in solution.regions:
             add_polygons(folder, "Territory", polygons_of(solution.regions[vehicle]), style)
         for number, legs in ((key[1], legs) for key, legs in sorties.items() if key[0] == vehicle):
-            track = without_straight_points(np.concatenate([leg.points for leg in legs]))
+            pad_m = pad_above_sea_m(solution, legs)
+            track = corners_of(legs) + np.array([0, 0, pad_m or 0])
             line = folder.newlinestring(name=f"Sortie {number}", coords=places(track))
-            line.altitudemode, line.style = simplekml.AltitudeMode.relativetoground, style
+            line.altitudemode, line.style = altitude_mode(pad_m), style
     return str(kml.kml())
 
 

@@ -99,6 +99,8 @@ def read_zones(
     """The zones of `sources.no_fly` alone, for a site that was read earlier; and warnings."""
     window = Window(projection, grow(surroundings(site.area, site.launches), ZONE_ROOM_M))
     warnings: list[str] = []
+    if (terrain := site.terrain) is not None:  # no aircraft leaves the part that the plan keeps
+        sources = replace(sources, highest_ground_m=lambda _: float(np.nanmax(terrain.heights_m)))
     return _zones(sources, [], window, site.launches, warnings)[1], warnings
 
 

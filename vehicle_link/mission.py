@@ -28,7 +28,7 @@ class Waypoints:
 
 def mission_of(
     vehicle: Vehicle, route: Waypoints, fence: Fence, rally_points: Array,
-    to_degrees: Callable[[Array], Array],
+    to_degrees: Callable[[Array], Array], pad_above_sea_m: float = 0.0,
 ) -> Mission:  # fmt: skip
     def places(points: Array) -> list[tuple[float, ...]]:
         return [
@@ -53,9 +53,8 @@ def mission_of(
     ]
     # No item depends on the pad's height above the sea. PX4 keeps its own home, so for a vehicle
     # under way this one only tells other tools where the mission begins.
-    home = Item(
-        mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, (0, 0, 0, 0), *places(route.points[:1, :2])[0]
-    )
+    (place,) = places(np.array([[*route.points[0, :2], pad_above_sea_m]]))
+    home = Item(mav.NAV_WAYPOINT, mav.FRAME_ABOVE_SEA, (0, 0, 0, 0), *place)
     return Mission(vehicle.type, home, _items(vehicle, route, places(route.points)), corners, rally)
 
 

@@ -46,7 +46,11 @@ def qgc_plan(mission: Mission) -> str:
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
             "globalPlanAltitudeMode": 1,  # above home
-            "plannedHomePosition": [mission.home.latitude, mission.home.longitude, 0],
+            "plannedHomePosition": [
+                mission.home.latitude,
+                mission.home.longitude,
+                mission.home.altitude_m,
+            ],
             "items": simple_items,
         },
         "geoFence": {"version": 2, "polygons": polygons, "circles": []},

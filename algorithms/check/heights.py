@@ -27,6 +27,12 @@ class Profile:
         return self.heights_m - self.ground_m
 
 
+def pad_above_sea_m(solution: Solution, legs: Sequence[Leg]) -> float | None:
+    """What a sortie's heights count from; None unless it follows terrain."""
+    terrain = solution.site.terrain if solution.vehicle(legs[0].vehicle).flies else None
+    return None if terrain is None else terrain.height_m(legs[-1].points[-1])
+
+
 def profile_of(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) -> Profile:
     terrain = solution.site.terrain if vehicle.flies else None
     parts = [leg.points for leg in legs]

@@ -1,8 +1,11 @@
 """Terrain and wind, from the files to the missions."""
 
+import csv
 import json
+import re
 from itertools import combinations
 
+import geopandas
 import numpy as np
 import pytest
 import rasterio
@@ -94,6 +97,70 @@ def test_the_height_above_the_ground_holds_along_every_leg(tmp_path, crs, cell, 
         == 0
     )
     assert json.loads(run("simulate", tmp_path / "two", "--json").stdout)["coverage_pct"] > 99
+
+
+@pytest.fixture(scope="module")
+def hilly(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hilly")
+    plan(folder, "a,multirotor,10,40,60", dem=write_dem(folder / "dem.tif"))
+    return folder / "out"
+
+
+def test_tracks_and_home_have_heights_above_the_sea(hilly, tmp_path):
+    for form in ("kml", "gpx", "csv"):
+        assert run("export", hilly, "--format", form, "--out", tmp_path).exit_code == 0
+    stem, tracks = tmp_path / "missions" / "a_1", []
+    for path in (hilly / "plan.kml", stem.with_suffix(".kml")):
+        line = re.search(r"<LineString.*</LineString>", path.read_text(), re.DOTALL)[0]
+        assert "<altitudeMode>absolute<" in line
+        tracks.append([each.split(",") for each in re.search("nates>(.*)<", line)[1].split()])
+    gpx = geopandas.read_file(stem.with_suffix(".gpx"), layer="route_points")
+    rows = csv.DictReader(stem.with_suffix(".csv").read_text().splitlines())
+    tracks += [
+        np.c_[gpx.geometry.x, gpx.geometry.y, gpx.ele],
+        [(row["longitude"], row["latitude"], row["above_sea_m"]) for row in rows],
+    ]
+    for track in (np.array(each, float) for each in tracks):
+        places = shapely.get_coordinates(PLACE.metres(shapely.points(track[:, :2])))
+        above_m = track[:, 2] - hills(*places.T)
+        assert above_m[[0, -1]] == pytest.approx(0, abs=0.2)
+        assert above_m[1:-1] == pytest.approx(60, abs=10.3)
+    home = json.loads((hilly / "missions" / "a_1.plan").read_text())["mission"]
+    assert home["plannedHomePosition"][2] == pytest.approx(hills(-50, -50), abs=0.2)
+
+
+def checked(folder, *missions):
+    missions = missions or (folder / "missions").iterdir()
+    return json.loads(run("check", *missions, "--site", folder, "--json").stdout)
+
+
+def test_check_holds_missions_against_a_plans_terrain_and_what_it_has_covered(hilly, tmp_path):
+    run("replan", hilly, "--at=400", "--effort=quick", "--out", tmp_path / "two")
+    for folder in (hilly, tmp_path / "two"):
+        found = checked(folder)
+        assert (found["safe"], found["coverage_pct"] > 99) == (True, True), found
+    file = json.loads((hilly / "missions" / "a_1.plan").read_text())
+    for item in (each for each in file["mission"]["items"] if each["command"] in (16, 22)):
+        item["params"][6] = 60  # as if the ground were level
+    (tmp_path / "a_1.plan").write_text(json.dumps(file))
+    assert heights_above(hills, waypoints(tmp_path / "a_1.plan")).min() < -5
+    found = checked(hilly, tmp_path / "a_1.plan")
+    assert "runs into the ground" in found["missions"][0]["faults"][0]
+    assert found["coverage_pct"] < 80
+
+
+@pytest.mark.parametrize(("floor_m", "applies"), [(450, True), (900, False)])
+def test_a_replan_judges_a_new_zones_floor_by_the_terrain(hilly, tmp_path, floor_m, applies):
+    zone = shapely.box(450, 0, 550, 100)
+    corners = "\n".join(
+        f"DP {y // 1:.0f}:{y % 1 * 60:.4f} N {x // 1:.0f}:{x % 1 * 60:.4f} E"
+        for x, y in PLACE.degrees(zone).exterior.coords
+    )
+    (file := tmp_path / "zone.txt").write_text(f"AC R\nAN Lid\nAL {floor_m}m AMSL\n{corners}\n")
+    flags = "--at=0", "--no-fly", file, "--effort=quick", "--out", tmp_path / "two"
+    assert ("ignored" in run("replan", hilly, *flags).stderr) != applies
+    route = PLACE.metres(fleetcover.load(tmp_path / "two").routes.union_all())
+    assert route.intersects(zone) != applies
 
 
 def test_vehicles_from_pads_at_different_heights_stay_apart(tmp_path):
@@ -200,6 +267,8 @@ def test_a_multirotor_is_timed_and_told_the_speed_that_the_wind_leaves(tmp_path)
     moving = np.hypot(dx, dy) > 0.1
     told_s = (np.hypot(dx, dy)[moving] / points[1:, 3][moving]).sum()
     assert 1 < made.report["makespan_s"] / told_s < 1.1
+    (row,) = checked(tmp_path / "out")["missions"]
+    assert row["duration_s"] == pytest.approx(made.report["makespan_s"], rel=0.02)
 
 
 @pytest.mark.parametrize("bearing", [0, 270])
@@ -226,7 +295,9 @@ def test_a_fixed_wing_gets_room_to_turn_downwind_and_takes_off_into_the_wind(tmp
     )
     judge.assert_drivable(line, 40 * 1.5**2)
     assert "take off towards 0°" in " ".join(made.report["warnings"]).replace("360°", "0°")
-    assert run("export", tmp_path / "out", "--format=plan").exit_code == 0
+    (row,) = checked(tmp_path / "out")["missions"]
+    assert row["faults"] == []
+    assert row["duration_s"] == pytest.approx(made.report["makespan_s"], rel=0.03)
 
 
 @pytest.mark.parametrize(
