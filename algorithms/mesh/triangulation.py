@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import PlanningError
+from ..errors import PlanningError, UnsuitedError
 from ..geometry import chord_ends, chords, edges_of, grow, polygonal, ragged_range, steps_of
 from ..model import Array, Geometry
 from ..sweep.lanes import likely_angles
@@ -66,7 +66,7 @@ def triangulate(shape: Geometry, longest_m: float, iterations: int) -> Mesh:
             moved = _voronoi_centroids(mesh)[len(corners) :]
             inner = np.where(shapely.contains_xy(roomy, *moved.T)[:, None], moved, inner)
         mesh = mesh_of(inner)
-    raise PlanningError("The area could not be meshed. Use --method auto.")
+    raise UnsuitedError("The area could not be meshed. Use --method auto.")
 
 
 def _honeycomb(shape: Geometry, spacing_m: float) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..balance import given_shares
-from ..errors import InputError
+from ..errors import UnsuitedError
 from ..geometry import edges_of, polygonal, polygons_of
 from ..halving import first_territories
 from ..job import Job
@@ -24,7 +24,7 @@ STARTS = 3
 
 def allocate(job: Job, _: Fitter, progress: Progress) -> Allocation:
     if given_shares(job) is not None:
-        raise InputError(
+        raise UnsuitedError(
             "--method milp finds the shares itself. Drop the share column, or use --method auto."
         )
     progress(0.0, "Laying passes")
