@@ -2,6 +2,7 @@
 
 import copy
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..formats.routes import routes_table
 from ..formats.stored_plan import StoredPlan, read_plan
 from .clearing import clear_for_flight
 from .planning import make_plan
+from .report import build_report
 from .saving import save_plan
 
 
@@ -32,8 +34,11 @@ class Plan:
 
     def save(self, dir: str | os.PathLike[str]) -> None:
         """Check the plan again, and write the output folder: whole, or not at all."""
-        cleared = clear_for_flight(self._stored.solution, self._stored.projection)
-        save_plan(self._stored, cleared, Path(dir).expanduser())
+        solution, projection = self._stored.solution, self._stored.projection
+        cleared = clear_for_flight(solution, projection)
+        # An earlier release's report lacks the newer figures.
+        report = build_report(self._stored.report["site"], solution, projection, cleared)
+        save_plan(replace(self._stored, report=report), cleared, Path(dir).expanduser())
 
     def __repr__(self) -> str:
         report = self._stored.report
