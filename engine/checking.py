@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..algorithms.check.audit import escape_of
 from ..algorithms.errors import InputError
-from ..algorithms.model import Array, Options, Site, Vehicle
+from ..algorithms.model import Array, Site, Solution, Vehicle
 from ..formats.fleet_reader import read_fleet
 from ..formats.output_folder import file_stems
 from ..formats.projection import Projection, projection_for
@@ -23,7 +24,7 @@ from ..vehicle_link.wpl import read_wpl
 from .mission_audit import Relief, Rules, audit_mission
 
 PX4_SPEEDS_MPS = {"multirotor": 5.0, "fixed_wing": 15.0, "vtol": 15.0}
-USUAL_CLEARANCE_M = 10.0
+USUAL_CLEARANCE_M, SAME_PLACE_M = 10.0, 2.0
 SITE_OPTIONS = (
     "no_fly", "coastline", "cover", "overfly_shore", "water", "select", "crs", "axis_order",
     "zone_radius",
@@ -56,12 +57,12 @@ def check(
     if not len(degrees):
         raise InputError(f"{paths[0].name} holds no position. Check that it is the right file.")
     fleet: Sequence[Vehicle] = ()
-    options = None
+    plan = None
     if site_path is not None and site_path.is_dir():
         stored = read_plan(site_path)
-        site, projection, fleet = stored.solution.site, stored.projection, stored.solution.fleet
-        options = stored.solution.options
-        clearance_m = options.clearance_m if clearance_m is None else clearance_m
+        plan, projection = stored.solution, stored.projection
+        site, fleet = plan.site, plan.fleet
+        clearance_m = plan.options.clearance_m if clearance_m is None else clearance_m
         if values["no_fly"] or values["coastline"]:
             raise InputError("A plan's folder has its own zones. Give its site file to add others.")
     else:
@@ -72,9 +73,10 @@ def check(
         mission = _with_home(mission)
         vehicle, notes = _vehicle(path, mission, fleet, values["swath"])
         rules = Rules(site.no_fly_for(vehicle), clearance_m or 0.0, values["max_items"], projection)
-        if options is not None:
-            vehicle = vehicle.in_wind(options) if vehicle.speed_mps > options.wind_mps else vehicle
-            rules = replace(rules, relief=_relief(site, options, vehicle, mission))
+        if plan is not None:
+            if vehicle.speed_mps > plan.options.wind_mps:
+                vehicle = vehicle.in_wind(plan.options)
+            rules = _of_plan(rules, plan, vehicle, mission)
         found = audit_mission(mission, vehicle, rules)
         if clearance_m is None and 0 < (found.nearest_zone_m or 0) < USUAL_CLEARANCE_M - 0.05:
             notes.append(f"it passes {found.nearest_zone_m:.1f} m from a no-fly zone")
@@ -111,13 +113,16 @@ def _site(
     )
 
 
-def _relief(site: Site, options: Options, vehicle: Vehicle, mission: Mission) -> Relief | None:
-    if site.terrain is None or not vehicle.flies:
-        return None
+def _of_plan(rules: Rules, plan: Solution, vehicle: Vehicle, mission: Mission) -> Rules:
+    site, options = plan.site, plan.options
+    if site.terrain is not None and vehicle.flies:
+        rules = replace(rules, relief=Relief(site.terrain, options.height_tolerance_m))
+    start, home = site.under_way(vehicle.name, 1), rules.metres([mission.home])[0, :2]
     takes_off = any(item.command == NAV_TAKEOFF for item in mission.items)
-    start = None if takes_off else site.under_way(vehicle.name, 1)
-    pad = None if start is None else np.array(start.pad)
-    return Relief(site.terrain, options.height_tolerance_m, pad)
+    resumes = start and start.place and math.dist(home, start.place[:2]) < SAME_PLACE_M
+    if takes_off or not resumes:
+        return rules
+    return replace(rules, start=start, escape=escape_of(plan, vehicle.name))
 
 
 def _with_home(mission: Mission) -> Mission:

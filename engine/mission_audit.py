@@ -11,7 +11,7 @@ from ..algorithms.check.flight import fly
 from ..algorithms.check.heights import SAMPLES_PER_CELL
 from ..algorithms.fence import LOITER_RADIUS_M
 from ..algorithms.geometry import step_lengths, subdivided
-from ..algorithms.model import Array, Geometry, Leg, Vehicle
+from ..algorithms.model import Array, Geometry, Leg, Start, Vehicle
 from ..algorithms.returns import places_along, unsafe_returns
 from ..algorithms.terrain import Terrain
 from ..formats.projection import Projection
@@ -36,7 +36,6 @@ class Relief:
 
     terrain: Terrain
     tolerance_m: float
-    pad: Array | None  # of a vehicle under way, whose mission does not begin there
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +45,8 @@ class Rules:
     most_items: int
     projection: Projection
     relief: Relief | None = None
+    start: Start | None = None  # of a vehicle that a replan found under way
+    escape: Geometry | None = None  # its planned way out of a new zone
 
     def metres(self, items: Sequence[Item]) -> Array:
         rows = [(item.longitude, item.latitude, item.altitude_m) for item in items]
@@ -67,6 +68,10 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     """A vehicle whose altitude is NaN senses at any height, unless the mission has a camera."""
     course = course_of(mission, vehicle.type == "multirotor")
     points = rules.metres([stop.item for stop in course.stops])
+    pad, used_s = points[0, :2], 0.0
+    if rules.start and rules.start.place:  # its file's home is only where the mission begins
+        pad, used_s = np.array(rules.start.pad), rules.start.used_s
+        points[0, 2] = rules.start.place[2]
     pairs = [*zip(course.stops, course.stops[1:], strict=False), *course.spare]
     ends = rules.metres([stop.item for pair in pairs for stop in pair] or [mission.home] * 2)
     legs = shapely.make_valid(shapely.linestrings(ends[:, :2].reshape(-1, 2, 2)))[: len(pairs)]
@@ -77,14 +82,18 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     )
     faults, warnings = px4_faults(mission, vehicle.type, rules.most_items), list[str]()
     distances = shapely.distance(rules.no_fly, shapes)
+    out = 0  # the stop at which it has left a new zone
+    if rules.escape is not None:
+        is_on_it = shapely.dwithin(rules.escape, shapely.points(points[:, :2]), ROUNDING_M)
+        out = max(int(np.argmin([*is_on_it, False])) - 1, 0)
+        distances[:out] = np.inf
+        warnings += ["it begins with the planned way out of a new zone"] * (out > 0)
     faults += _naming(stops, distances == 0, "enters a no-fly zone")
     near = (distances > 0) & (distances < rules.clearance_m - ROUNDING_M)
     faults += _naming(stops, near, f"comes within the clearance of {rules.clearance_m:g} m")
-    real = (
-        flown_shapes(vehicle, points, acceptance_radii_m(course, vehicle))
-        if len(points) > 1
-        else legs
-    )
+    real = legs[out:]
+    if len(points) > out + 1:
+        real = flown_shapes(vehicle, points[out:], acceptance_radii_m(course, vehicle)[out:])
     faults += _fence_faults(mission, stops, shapes, real if vehicle.flies else legs, rules)
     if not (distances == 0).any() and enters(real, rules.no_fly).any():
         # How early a boat or rover turns is a setting of the vehicle, which is not known here.
@@ -94,20 +103,21 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
     rally = rules.metres(mission.rally)[:, :2]
     if shapely.intersects_xy(rules.no_fly, *rally.T).any():
         faults.append("a rally point is in a no-fly zone")
-    warnings += _doubts(course, points, rally, vehicle, rules)
+    warnings += _doubts(course, points, pad, rally, vehicle, rules)
     flown = legs[: len(points) - 1]
     duration_s = _duration_s(course, points, vehicle)
-    if duration_s > vehicle.endurance_s + 0.5:
+    if duration_s > (left_s := vehicle.endurance_s - used_s) + 0.5:
         faults.append(
-            f"it takes {duration_s:.0f} s, more than the endurance of {vehicle.endurance_s:.0f} s"
+            f"it takes {duration_s:.0f} s, more than the endurance of {left_s:.0f} s"
+            + " that is left" * bool(used_s)
         )
     inside = shapely.intersection(flown[distances[: len(flown)] == 0], rules.no_fly)
     length_m, no_fly_m = (float(shapely.length(lines).sum()) for lines in (flown, inside))
-    nearest_m = None if rules.no_fly.is_empty or not len(legs) else float(distances.min())
+    nearest_m = None if rules.no_fly.is_empty or len(legs) <= out else float(distances.min())
     off_m = np.abs(points[:, 2] - vehicle.altitude_m)
     is_off_level = np.maximum(off_m[:-1], off_m[1:]) > SAME_LEVEL_M
     if rules.relief is not None and len(points) > 1:
-        least_m, mean_m = _above_ground_m(mission, course, points, rules.relief)
+        least_m, mean_m = _above_ground_m(mission, course, points, pad, rules.relief.terrain)
         faults += _naming(course.stops[1:], least_m < -SAME_LEVEL_M, "runs into the ground")
         warnings += _naming(course.stops[1:], np.isnan(mean_m), "leaves the plan's terrain")
         is_off_level = abs(mean_m - vehicle.altitude_m) > rules.relief.tolerance_m + SAME_LEVEL_M
@@ -117,15 +127,13 @@ def audit_mission(mission: Mission, vehicle: Vehicle, rules: Rules) -> Findings:
 
 
 def _doubts(
-    course: Course, points: Array, rally: Array, vehicle: Vehicle, rules: Rules
+    course: Course, points: Array, pad: Array, rally: Array, vehicle: Vehicle, rules: Rules
 ) -> Iterator[str]:
     if course.ending in ENDINGS and vehicle.flies:
         yield ENDINGS[course.ending]
     longest_m = np.hypot(*np.diff(points[:, :2], axis=0).T).max(initial=0)
-    lands = (
-        vehicle.type == "fixed_wing" and course.ending == "landing"
-    )  # it returns to its approach
-    goals = np.vstack([points[-2 if lands else 0, :2], rally])
+    has_approach = vehicle.type == "fixed_wing" and course.ending == "landing"
+    goals = np.vstack([points[-2, :2] if has_approach else pad, rally])
     if longest_m and (unsafe := unsafe_returns(places_along(points), goals, rules.no_fly).mean()):
         share = f"{max(100 * unsafe, 1):.0f} % of its route"
         yield f"a failsafe return straight home would cross a no-fly zone from {share}"
@@ -197,18 +205,16 @@ def _duration_s(course: Course, points: Array, vehicle: Vehicle) -> float:
 
 
 def _above_ground_m(
-    mission: Mission, course: Course, points: Array, relief: Relief
+    mission: Mission, course: Course, points: Array, pad: Array, terrain: Terrain
 ) -> tuple[Array, Array]:
     """Each leg's least height, and its mean. They are NaN where the ground is unknown."""
-    terrain, lengths_m = relief.terrain, step_lengths(points)
-    home_m = terrain.height_m(points[0] if relief.pad is None else relief.pad)
+    home_m, lengths_m = terrain.height_m(pad), step_lengths(points)
     is_above_sea = [
         stop.number and stop.item.frame in mav.ABOVE_SEA_FRAMES for stop in course.stops
     ]
     line = np.c_[
         points[:, :2], points[:, 2] + np.where(is_above_sea, mission.home.altitude_m, home_m)
     ]
-    line[0, 2] = line[1, 2] if relief.pad is not None else line[0, 2]
     pieces = np.minimum(lengths_m * SAMPLES_PER_CELL / terrain.cell_m, MOST_SAMPLES / len(line))
     samples, _, is_corner = subdivided(line, pieces)
     above_m, firsts = samples[:, 2] - terrain.at(samples).smooth, np.flatnonzero(is_corner)

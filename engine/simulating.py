@@ -81,7 +81,10 @@ def _report(stored: StoredPlan, world: World, outcome: Outcome) -> dict[str, Any
         f"{name} hits obstacle {number} at {clock(at_s)}." for name, number, at_s in outcome.hits
     ]
     faults += [world.events[-1][1]] if world.is_stuck else []
-    warnings = []
+    warnings = [
+        f"{name} begins with its way out of a new zone, which is not counted."
+        for name in outcome.escapes
+    ]
     if closest and closest.distance_m < separation_m:
         warnings.append(
             f"{' and '.join(closest.vehicles)} come within {closest.distance_m:.1f} m of each "

@@ -98,6 +98,14 @@ def is_escape(solution: Solution, vehicle: Vehicle, leg: Leg) -> bool:
     )
 
 
+def escape_of(solution: Solution, name: str) -> Geometry | None:
+    """The line of a vehicle's way out of a new zone, if it has one."""
+    leg = next((leg for leg in solution.legs if (leg.vehicle, leg.sortie) == (name, 1)), None)
+    if leg is None or not is_escape(solution, solution.vehicle(name), leg):
+        return None
+    return shapely.LineString(leg.points[:, :2])
+
+
 class _Zones:
     def __init__(self, no_fly: Geometry, clearance_m: float) -> None:
         self.no_fly, self.clearance_m = no_fly, clearance_m

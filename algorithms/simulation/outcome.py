@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..check.audit import escape_of
 from ..check.flight import Flight
 from ..check.separation import Approach, closest_approach
-from ..geometry import segments_of, without_straight_points
+from ..geometry import segments_of, step_lengths, without_straight_points
 from ..model import Array, Geometry, Solution
 from ..progress import ground_covered
 from .body import Body
@@ -24,6 +25,7 @@ class Outcome:
     finish_s: float
     closest: Approach | None
     inside_m: Mapping[str, float]  # by vehicle, for those that entered a zone
+    escapes: Sequence[str]  # the vehicles that begin by leaving a zone, which is no fault
     hits: Sequence[tuple[str, int, float]]  # a vehicle, the obstacle's number, and when
     nearest_obstacle_m: float | None
 
@@ -61,10 +63,14 @@ def outcome_of(
         for name, track in tracks.items()
         for part in _sorties(track)
     ]
-    inside_m, hits, nearest_m = {}, [], np.inf
+    inside_m, escapes, hits, nearest_m = {}, list[str](), [], np.inf
     for name, track in tracks.items():
         shapely.prepare(no_fly := first.site.no_fly_for(moved[name].vehicle))
-        steps = segments_of(without_straight_points(track[:, 1:3]))
+        line = track[:, 1:3]
+        if (escape := escape_of(first, name)) is not None:
+            out = np.searchsorted(np.r_[0, step_lengths(line).cumsum()], escape.length)
+            line, escapes = line[min(int(out), len(line) - 2) :], [*escapes, name]
+        steps = segments_of(without_straight_points(line))
         entering = steps[shapely.intersects(no_fly, steps)]
         if len(entering):
             inside_m[name] = float(shapely.length(shapely.intersection(entering, no_fly)).sum())
@@ -78,7 +84,7 @@ def outcome_of(
     return Outcome(
         shapely.MultiPolygon([gap for gap in gaps if gap.area > 1e-3 * gap.length > 0]),
         max((float(track[-1, TIME]) for track in tracks.values()), default=0.0),
-        closest_approach(flights), inside_m, hits,
+        closest_approach(flights), inside_m, escapes, hits,
         max(float(nearest_m), 0.0) if np.isfinite(nearest_m) else None,
     )  # fmt: skip
 

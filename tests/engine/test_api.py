@@ -67,6 +67,7 @@ def test_a_saved_plan_opens_whole_and_saves_the_same_missions(saved, tmp_path):
     assert loaded.routes.drop(columns="geometry").equals(plan.routes.drop(columns="geometry"))
     assert loaded.routes.geom_equals_exact(plan.routes, 1e-9).all()
     loaded.save(tmp_path)
+    assert json.loads((tmp_path / "report.json").read_text())["sorties"] == plan.report["sorties"]
     assert sorted(contents(tmp_path / "missions").values()) == sorted(
         contents(folder / "missions").values()
     )

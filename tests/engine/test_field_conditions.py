@@ -139,6 +139,8 @@ def test_check_holds_missions_against_a_plans_terrain_and_what_it_has_covered(hi
     for folder in (hilly, tmp_path / "two"):
         found = checked(folder)
         assert (found["safe"], found["coverage_pct"] > 99) == (True, True), found
+        (planned,), (row,) = fleetcover.load(folder).report["sorties"], found["missions"]
+        assert row["duration_s"] == pytest.approx(planned["duration_s"], abs=3)
     file = json.loads((hilly / "missions" / "a_1.plan").read_text())
     for item in (each for each in file["mission"]["items"] if each["command"] in (16, 22)):
         item["params"][6] = 60  # as if the ground were level

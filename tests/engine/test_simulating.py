@@ -126,6 +126,24 @@ def test_a_failure_is_replanned_and_replayed(tmp_path):
     assert "b fails." in (tmp_path / "out" / "simulation.html").read_text()
 
 
+@pytest.mark.parametrize("fleet", ["quads", "boat"])
+def test_only_the_planned_way_out_of_a_new_zone_is_no_fault(tmp_path, fleet):
+    stored, out = read_plan(saved(fleet)), tmp_path / "two"
+    legs, pad = stored.solution.sorties()["a", 1], stored.solution.legs[0].points[0]
+    leg = max(legs, key=lambda leg: np.linalg.norm(leg.points[-1] - pad))
+    zone = stored.projection.to_degrees(shapely.Point(leg.points[-1, :2]).buffer(40))
+    (file := tmp_path / "zone.geojson").write_text(shapely.to_geojson(zone))
+    run("replan", saved(fleet), "--at", leg.end_s, "--no-fly", file, "--effort=quick", "--out", out)
+    mission = out / "missions" / "a_1.plan"
+    for done in (run("simulate", out), run("check", mission, "--site", out)):
+        assert (done.exit_code, "way out of a new zone" in done.output) == (0, True), done.output
+    edited = json.loads(mission.read_text())
+    waypoints = [item for item in edited["mission"]["items"] if item["command"] == 16]
+    waypoints[-2]["params"][4:6] = edited["mission"]["plannedHomePosition"][:2]
+    mission.write_text(json.dumps(edited))
+    assert "enters a no-fly zone" in run("check", mission, "--site", out).stdout
+
+
 def test_an_obstacle_that_runs_into_a_vehicle_is_a_fault(tmp_path):
     pad = read_plan(saved("quads")).report["vehicles"][0]["pad"]
     done = simulate(
