@@ -45,11 +45,8 @@ def draped(member: Member, terrain: Terrain, stretches: Sequence[Array]) -> list
     floor[at] = roof[at] = heights
     if member.vehicle.type == "fixed_wing":
         floor, roof = _within_slopes(along, floor, roof, at, climb, sink)
-        if (floor < lowest)[1:-1].any():
-            raise PlanningError(
-                f"The ground rises too steeply near the launch point for '{member.vehicle.name}' "
-                "to take off or land. Move the point, or change its heading."
-            )
+        if len(too_low := 1 + np.flatnonzero((floor < lowest)[1:-1])):
+            raise _too_steep(member, terrain, points[too_low[0]], along[too_low[0]] / along[-1])
     allowed, forced = np.ones(len(points), bool), is_corner
     if member.vehicle.radius_m:  # a point near an arc would read as a tighter turn
         into_m, bounds = along - along[corners][step], np.r_[lengths, 0][step]
@@ -63,6 +60,18 @@ def draped(member: Member, terrain: Terrain, stretches: Sequence[Array]) -> list
     ends = corners[np.cumsum([0, *(len(each) - 1 for each in stretches)])]
     kept = is_knot | is_corner
     return [points[first : last + 1][kept[first : last + 1]] for first, last in pairwise(ends)]
+
+
+def _too_steep(member: Member, terrain: Terrain, place: Array, part_flown: float) -> PlanningError:
+    pad = member.ways.source
+    (dx, dy), rise_m = place[:2] - pad, terrain.height_m(place) - terrain.height_m(pad)
+    return PlanningError(
+        f"The ground is too steep for '{member.vehicle.name}' to "
+        f"{'take off' if part_flown < 0.5 else 'land'}: it is {rise_m:.0f} m above the launch "
+        f"point, {np.hypot(dx, dy):.0f} m away on a bearing of "
+        f"{np.degrees(np.arctan2(dx, dy)) % 360:.0f}°. Give the point a heading along level "
+        "ground, or move it."
+    )
 
 
 def _band(member: Member, terrain: Terrain, points: Array) -> tuple[Array, Array, Array]:

@@ -15,7 +15,7 @@ def flight_warnings(solution: Solution, cleared: Cleared) -> Iterator[str]:
     if rests_on_timing(solution):
         yield (
             "Start times keep the vehicles apart, because they share a launch point or pass the "
-            "same place. Start each sortie at its listed time, as `fleetcover start` does; "
+            "same place. Start each sortie at its listed time, as the command start does; "
             f"missions hold no delay. The plan allows for {DRIFT_S:g} s of drift between two "
             "vehicles, so watch them, above all as they come in to land."
         )

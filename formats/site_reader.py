@@ -199,7 +199,7 @@ def parse_position(value: Any, flag: str) -> Array:
         latitude = longitude = math.nan
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         raise InputError(
-            f"{flag} {value} is not a position. Give latitude, then longitude, in degrees: "
-            f"{flag} 37.9507,23.5539."
+            f"{flag} {value} is not a position. Give latitude, then longitude, in degrees, such "
+            "as 37.9507,23.5539."
         )
     return np.array([longitude, latitude])

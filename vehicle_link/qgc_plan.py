@@ -72,9 +72,9 @@ def read_qgc_plan(text: str, source: str) -> Mission:
         ArithmeticError,
         RecursionError,
     ) as error:
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"{source} is not a whole .plan file ({type(error).__name__}: {error}). Save it again "
-            "from QGroundControl."
+            f"{source} is not a whole .plan file ({reason}). Save it again from QGroundControl."
         ) from error
 
 

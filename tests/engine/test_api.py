@@ -14,6 +14,7 @@ import shapely
 import fleetcover
 
 from builders import AREA, DATA, DEMO, ZONE, Place, contents, fleet_file, site_file
+from plans import run
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +82,19 @@ def test_plans_stored_in_every_format_version_still_open(stored, tmp_path):
     assert len(plan.routes) == pyogrio.read_info(stored, "routes")["features"]
     plan.save(tmp_path / "out")
     assert len(list((tmp_path / "out" / "missions").iterdir())) == len(plan.report["sorties"])
+
+
+def test_a_stored_replan_over_terrain_keeps_its_meaning(tmp_path):
+    stored = shutil.copy(DATA / "stored" / "format_1_replan_terrain.gpkg", tmp_path)
+    (plan := fleetcover.load(stored)).save(tmp_path / "out")
+    afresh = fleetcover.load(tmp_path / "out").report
+    for key in ("covered_before_pct", "coverage_pct", "closest_m", "nearest_zone_m"):
+        assert afresh[key] == pytest.approx(plan.report[key], abs=0.11)
+    for new, old in zip(afresh["sorties"], plan.report["sorties"], strict=True):
+        for key in ("survey_height_m", "endurance_pct"):
+            assert new[key] == pytest.approx(old[key], abs=0.11)
+    done = run("replan", stored, "--at=20", "--effort=quick", "--out", tmp_path / "again")
+    assert done.exit_code == 0, done.output
 
 
 def test_a_newer_format_asks_for_an_upgrade(saved, tmp_path):

@@ -217,6 +217,17 @@ def test_a_fixed_wing_climbs_early_for_a_ridge(tmp_path):
     assert any("cannot follow" in text for text in made.report["warnings"])
 
 
+def test_a_fixed_wing_does_not_land_through_a_hill(tmp_path):
+    def hill(x, y):
+        return 100 + 40 * np.exp(-(((y + 200) / 80) ** 2)) + 0 * x
+
+    launch = shapely.Point(-100, 100), {"role": "launch", "heading": 0}
+    site = PLACE.write(tmp_path / "site.geojson", (shapely.box(0, 100, 600, 500), "area"), launch)
+    dem = write_dem(tmp_path / "dem.tif", hill)
+    with pytest.raises(PlanningError, match=r"too steep for 'a' to land: .* bearing of 1[5-9]\d°"):
+        plan(tmp_path, "a,fixed_wing,18,120,100", site=site, dem=dem)
+
+
 @pytest.mark.parametrize(
     ("value", "profile"),
     [(-9999, {"nodata": -9999}), (-10_000, {}), (0, {}), (np.nan, {}), (32767, {})],
