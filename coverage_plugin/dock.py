@@ -17,6 +17,7 @@ from .flying.replanning import Replanning
 from .flying.watch import Watch
 from .install.banner import EngineBanner
 from .job_bar import JobBar
+from .manual import Manual
 from .messages import Messages
 from .planning import Planning
 from .results.panel import ResultPanel
@@ -35,7 +36,7 @@ class Dock(QgsDockWidget):
         self.banner = EngineBanner(jobs, messages)
         self.site = SitePanel(iface.mapCanvas(), messages)
         self.fleet = FleetPanel(jobs, messages)
-        self.result = ResultPanel(iface)
+        self.result = ResultPanel(iface.mapCanvas())
         self.fly = fly = FlyPanel(iface.mapCanvas(), messages)
         self.planning = planning = Planning(self.site, self.fleet, jobs, messages)
         self.watch = watch = Watch(fly, messages)
@@ -44,6 +45,7 @@ class Dock(QgsDockWidget):
         self.replanning = Replanning(
             fly, planning, watch, self.commands, self.site.zones, jobs, messages
         )
+        self.manual = Manual(self)
         self._lay_out()
         self._wire()
         self.fly.show_plan(None)
@@ -69,6 +71,7 @@ class Dock(QgsDockWidget):
             self.jobs.abandon()
         self.practice.end(redraw)
         self.watch.abandon()
+        self.result.player.stop()
         self._stop_drawing()
 
     def release(self) -> None:
@@ -120,9 +123,11 @@ class Dock(QgsDockWidget):
         for control in (self.plan_button, self.result.history, self.result.open_button):
             self.jobs.busy_changed.connect(control.setDisabled)
         # These work whatever else is running.
+        self.site.tutorial_button.clicked.connect(self.manual.show_tutorial)
         self.site.example_button.clicked.connect(self._load_example)
         fly.hold_button.clicked.connect(lambda: commands.hold())
         fly.live.clicked.connect(self._toggle_live)
+        fly.live.toggled.connect(self.result.player.stop)
         fly.vehicles.link_edited.connect(self.fleet.set_link)
         fly.vehicles.link_settled.connect(self.watch.listen)
         self.fleet.table.changed.connect(lambda: fly.vehicles.update_links(self.fleet.links()))

@@ -62,7 +62,7 @@ class Job(QObject):
             self._thread.join()
 
     def engine(self, arguments: Sequence[str]) -> str:
-        return run_engine(arguments, self.feedback, str(self.scratch), self._listen)
+        return run_engine(arguments, self.feedback, self.scratch, self._listen)
 
     def wait_for(self, event: threading.Event) -> None:
         while not event.wait(POLL_S):

@@ -10,10 +10,12 @@ from qgis.core import Qgis, QgsProcessingException
 from qgis.gui import QgisInterface, QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMessageBox
+from qgis.PyQt.QtWidgets import QMessageBox, QTextBrowser
 
 TITLE = "fleetcover"
 BRIEF_S = 8
+MOST_LINES = 8
+BUTTONS_PX = 170  # of the bar's width, beside the text
 
 
 class Messages:
@@ -69,4 +71,16 @@ class Messages:
         markup = html.escape(text, quote=False).replace("\n", "<br>")
         item = QgsMessageBarItem(TITLE, markup, level, seconds)
         self._shown.append(item)
-        self._iface.messageBar().pushItem(item)
+        bar = self._iface.messageBar()
+        _show_whole(item, bar.width() - BUTTONS_PX)
+        bar.pushItem(item)
+
+
+def _show_whole(item: QgsMessageBarItem, width: int) -> None:
+    """QGIS shows one line, and the remedy comes last."""
+    for view in item.findChildren(QTextBrowser):
+        text = view.document().clone(item)
+        text.setTextWidth(width)
+        height = min(round(text.size().height()), MOST_LINES * view.fontMetrics().lineSpacing())
+        own = f"QTextEdit {{ min-height: {height}px; max-height: {height}px; }}"
+        view.setStyleSheet(view.styleSheet() + own)

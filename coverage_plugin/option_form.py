@@ -8,11 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer
-from qgis.gui import (
-    QgsCollapsibleGroupBoxBasic,
-    QgsDoubleSpinBox,
-    QgsFileWidget,
-)
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -23,25 +19,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..processing.common import resource, tr
-from ..processing.parameters import flag
+from ..processing.common import tr
+from ..processing.options import Option, flag, options_of
 from .layer_box import LayerBox
 from .widgets import column
-
-Option = dict[str, Any]
-
-
-def options_of(command: str) -> dict[str, Option]:
-    return {
-        option["name"]: {**option, **option.get("for", {}).get(command, {})}
-        for option in resource("options.json")
-        if command in option.get("commands", ["plan"])
-    }
-
-
-def options_but(command: str, left_out: Iterable[str]) -> list[Option]:
-    names = set(left_out)
-    return [option for name, option in options_of(command).items() if name not in names]
 
 
 @dataclass(frozen=True)
@@ -64,13 +45,13 @@ class OptionForm(QWidget):
         forms = {"": QFormLayout()}
         self.setLayout(column(forms[""]))
         self.layout().setContentsMargins(0, 0, 0, 0)
-        boxes = []
+        self._groups: dict[str, QgsCollapsibleGroupBoxBasic] = {}
         for name, option in self._options.items():
             group, field = option.get("group") or "", self._fields[name]
             if group not in forms:
-                boxes.append(QgsCollapsibleGroupBoxBasic(tr(group)))
-                forms[group] = QFormLayout(boxes[-1])
-                self.layout().addWidget(boxes[-1])
+                self._groups[group] = box = QgsCollapsibleGroupBoxBasic(tr(group))
+                forms[group] = QFormLayout(box)
+                self.layout().addWidget(box)
             forms[group].setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
             if option["type"] == "flag":
                 forms[group].addRow(field.widget)
@@ -78,8 +59,6 @@ class OptionForm(QWidget):
                 forms[group].addRow(tr(option["label"]), field.widget)
             field.widget.setToolTip(f"<p>{html.escape(tr(option['help']))}</p>")
             field.changed.connect(lambda *_: self.changed.emit())
-        for box in boxes:
-            box.setCollapsed(True)
         self.restore({})
 
     def widget(self, name: str) -> QWidget:
@@ -97,6 +76,9 @@ class OptionForm(QWidget):
     def restore(self, state: Mapping[str, Any]) -> None:
         for name, field in self._fields.items():
             field.put(state.get(name, self._options[name].get("default")))
+        in_use = {self._options[name].get("group") for name in self.state()}
+        for group, box in self._groups.items():
+            box.setCollapsed(group not in in_use)  # what is set must be seen
 
     def arguments(self, command: str) -> list[str]:
         """Those that `command` takes. The `=` keeps a value from being read as a flag."""
@@ -108,10 +90,10 @@ class OptionForm(QWidget):
             if option["type"] == "raster":
                 value = QgsProject.instance().mapLayer(value).source()
             if option["type"] == "flag":
-                arguments.append(flag(option))
+                arguments.append(flag(name))
             else:
                 values = value if isinstance(value, list) else [value]
-                arguments += [f"{flag(option)}={each}" for each in values]
+                arguments += [f"{flag(name)}={each}" for each in values]
         return arguments
 
 

@@ -10,12 +10,13 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QObject, QStandardPaths, pyqtSignal
 
 from ..processing.common import tr
+from ..processing.options import options_but
 from .fleet.files import PASSED_AS, in_terms_of_the_table, write_fleet
 from .fleet.panel import FleetPanel
 from .job import Job
 from .job_bar import JobBar
 from .messages import Messages
-from .option_form import OptionForm, options_but
+from .option_form import OptionForm
 from .results.layers import is_shown, show_plan
 from .results.panel import summary_of
 from .results.plan import Plan, next_folder

@@ -40,10 +40,10 @@ class ProjectState(QObject):
     def store(self) -> None:
         store_sketches()
         # A project in which the panel was never used gets no entry.
-        if (state := self._state()) != self._saved or QgsProject.instance().readEntry(SCOPE, KEY)[
-            1
-        ]:
-            QgsProject.instance().writeEntry(SCOPE, KEY, json.dumps(state))
+        project, state = QgsProject.instance(), self._state()
+        _, has_entry = project.readEntry(SCOPE, KEY)
+        if has_entry or state != self._saved:
+            project.writeEntry(SCOPE, KEY, json.dumps(state))
             self._saved = state
 
     def _state(self) -> dict[str, Any]:

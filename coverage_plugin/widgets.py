@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from qgis.core import QgsApplication, QgsMapLayer
 from qgis.gui import QgsMapCanvas
@@ -30,6 +30,11 @@ def label(text: str = "") -> QLabel:
     made.setWordWrap(True)
     made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return made
+
+
+def list_warnings(place: QLabel, warnings: Sequence[str]) -> None:
+    place.setText("\n\n".join(f"⚠ {text}" for text in warnings))
+    place.setVisible(bool(warnings))
 
 
 def zoom_to(canvas: QgsMapCanvas, layer: QgsMapLayer) -> None:

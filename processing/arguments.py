@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +16,9 @@ from qgis.core import (
 )
 
 from .common import tr
-from .layer_files import write_shapes, write_table
-from .parameters import Option, arguments_for, flag, is_file, is_layer, options_of
+from .layer_files import file_named_after, write_shapes, write_table
+from .options import Option, flag, is_layer
+from .parameters import arguments_for, toolbox_options
 from .stored_files import PLAN_FILE, file_of, is_stored_plan, plan_file_in
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -36,13 +36,14 @@ class Arguments:
         self.feedback, self.scratch = feedback, scratch
 
     def options(self, command: str) -> list[str]:
-        return [word for option in options_of(command) for word in self._option(option)]
+        return [word for option in toolbox_options(command) for word in self._option(option)]
 
     def _option(self, option: Option) -> list[str]:
-        if not is_file(option):
+        readers = {"table": self.table, "raster": self.raster}
+        read = self.shapes if is_layer(option) else readers.get(option["type"])
+        if read is None:
             return arguments_for(option, self._algorithm, self.values, self.context)
-        read = self.shapes if is_layer(option) else getattr(self, option["type"])
-        return named(flag(option), read(option["name"].upper()))
+        return named(flag(option["name"]), read(option["name"].upper()))
 
     def is_given(self, name: str) -> bool:
         return self.values.get(name) not in (None, "")
@@ -90,7 +91,7 @@ class Arguments:
             return file
         if (source := self._source(name)) is None:
             return None
-        path = self._named_after(source.sourceName(), name, ".geojson")
+        path = file_named_after(source.sourceName(), self.scratch, ".geojson")
         has_crs = self._algorithm.parameterDefinition("CRS") is not None
         crs = self._algorithm.parameterAsString(self.values, "CRS", self.context) if has_crs else ""
         if write_shapes(source, path, crs, self.context) or name == "AREA":
@@ -107,7 +108,7 @@ class Arguments:
             return file
         if (source := self._source(name)) is None:
             return None
-        write_table(source, path := self._named_after(source.sourceName(), name, ".csv"))
+        write_table(source, path := file_named_after(source.sourceName(), self.scratch, ".csv"))
         return path
 
     def raster(self, name: str) -> Path | None:
@@ -149,11 +150,6 @@ class Arguments:
         if source is None and self.is_given(name):
             raise QgsProcessingException(self._algorithm.invalidSourceError(self.values, name))
         return source
-
-    def _named_after(self, layer_name: str, name: str, suffix: str) -> Path:
-        """The engine's messages and the report's title then name the layer."""
-        (folder := self.scratch / name).mkdir()
-        return folder / ((re.sub(r"[^\w -]", "_", layer_name)[:60].strip() or "layer") + suffix)
 
 
 def named(option: str, path: Path | None) -> list[str]:

@@ -20,9 +20,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .arguments import Arguments, named
-from .common import icon, tr
+from .common import DOCS, icon, tr
 from .engine_process import Listener, run_engine
-from .parameters import described, is_layer, options_of, parameter_for
+from .options import is_layer
+from .parameters import described, parameter_for, toolbox_options
 from .stored_files import is_stored_plan, plan_file_in, unsaved_layers
 
 Values = dict[str, Any]
@@ -48,11 +49,14 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return icon()
 
+    def helpUrl(self) -> str:
+        return (DOCS / "toolbox.md").as_uri()
+
     def createInstance(self) -> EngineAlgorithm:
         return type(self)()
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
-        (main, *inputs), options = self.inputs(), options_of(self.command)
+        (main, *inputs), options = self.inputs(), toolbox_options(self.command)
         layers = [parameter_for(option) for option in options if is_layer(option)]
         others = [parameter_for(option) for option in options if not is_layer(option)]
         for parameter in (main, *layers, *inputs, *others):
@@ -98,9 +102,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         if self.parameterDefinition("FLEET") is not None:
             words += named("--fleet", given.table("FLEET"))
         words += given.options(self.command)
-        return run_engine(
-            [*self.command.split(), *words], given.feedback, str(given.scratch), listener
-        )
+        return run_engine([*self.command.split(), *words], given.feedback, given.scratch, listener)
 
     def declare_figures(self) -> None:
         self.addOutput(QgsProcessingOutputNumber("COVERAGE_PCT", tr("Coverage (%)")))

@@ -9,6 +9,7 @@ import json
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
@@ -16,6 +17,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from .child_process import run_program
 from .common import tr
 from .engine_location import ENGINE, cannot_start, checked_python
+from .options import with_labels
 
 Listener = Callable[[dict[str, Any]], bool]
 
@@ -23,7 +25,7 @@ Listener = Callable[[dict[str, Any]], bool]
 def run_engine(
     arguments: Sequence[str],
     feedback: QgsProcessingFeedback,
-    scratch: str,
+    scratch: Path,
     listener: Listener = lambda said: False,
 ) -> str:
     """Run one command to its end, or until it is cancelled, and give what it printed.
@@ -47,28 +49,20 @@ def run_engine(
     return "\n".join(relay.printed)
 
 
-def _as_object(line: str) -> dict[str, Any] | None:
-    try:
-        said = json.loads(line)
-    except ValueError:
-        return None
-    return said if isinstance(said, dict) else None
-
-
 class _Relay:
-    def __init__(self, feedback: QgsProcessingFeedback, scratch: str, listener: Listener) -> None:
-        self._feedback, self._scratch, self._listener = feedback, scratch + os.sep, listener
+    def __init__(self, feedback: QgsProcessingFeedback, scratch: Path, listener: Listener) -> None:
+        self._feedback, self._scratch, self._listener = feedback, scratch, listener
         self._stage = ""
         self._errors: list[str] = []
         self.printed: list[str] = []
         self.stray: deque[str] = deque(maxlen=12)  # such as a traceback
 
     def take_result(self, line: str) -> None:
-        if not self._listener(_as_object(line) or {"printed": line}):
+        if not self._listener(self._as_object(line) or {"printed": line}):
             self.printed.append(line)
 
     def take_message(self, line: str) -> None:
-        said = _as_object(line)
+        said = self._as_object(line)
         if said is None:
             self.stray.append(line)
         elif self._listener(said):
@@ -79,9 +73,25 @@ class _Relay:
                 self._stage = said["text"]
                 self._feedback.setProgressText(self._stage)
         elif "warning" in said:
-            self._feedback.pushWarning(said["warning"].replace(self._scratch, ""))
+            self._feedback.pushWarning(said["warning"])
         elif "error" in said:
-            self._errors.append(said["error"].replace(self._scratch, ""))
+            self._errors.append(said["error"])
+
+    def _as_object(self, line: str) -> dict[str, Any] | None:
+        try:
+            said = json.loads(line)
+        except ValueError:
+            return None
+        if not isinstance(said, dict):
+            return None
+        for key in said.keys() & {"warning", "error"}:
+            said[key] = with_labels(self._with_layer_names(said[key]))
+        return said
+
+    def _with_layer_names(self, message: str) -> str:
+        for file in self._scratch.glob("*.geojson"):
+            message = message.replace(file.name, file.stem)
+        return message.replace(f"{self._scratch}{os.sep}", "")
 
     def failure(self, status: int) -> str:
         if self._errors:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -24,13 +25,21 @@ from .common import tr
 WGS84 = "EPSG:4326"
 
 
+def file_named_after(layer_name: str, scratch: Path, suffix: str) -> Path:
+    """The engine's messages and the report's title then name the layer."""
+    stem = re.sub(r"[^\w -]", "_", layer_name)[:60].strip() or "layer"
+    while (path := scratch / (stem + suffix)).exists():
+        stem += "_"
+    return path
+
+
 def _features(source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
     # QGIS may be set to skip invalid shapes. A zone must never be skipped; the engine repairs it.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     return iter(source.getFeatures(QgsFeatureRequest(), unchecked))
 
 
-def _plain(value: Any) -> Any:
+def plain_cell(value: Any) -> Any:
     """A cell as JSON can hold it. Dates and the like play no part in planning."""
     return value if isinstance(value, (str, int, float)) and value == value else None
 
@@ -57,7 +66,7 @@ def write_shapes(
         except QgsCsException as error:
             text = tr("Feature {0} of '{1}' is not on the globe. Check the coordinate system.")
             raise QgsProcessingException(text.format(feature.id(), source.sourceName())) from error
-        cells = dict(zip(source.fields().names(), map(_plain, feature.attributes())))
+        cells = dict(zip(source.fields().names(), map(plain_cell, feature.attributes())))
         geometry = json.loads(shape.asJson(10))
         features.append({"type": "Feature", "properties": cells, "geometry": geometry})
     collection = {"type": "FeatureCollection", "features": features}
@@ -69,4 +78,4 @@ def write_table(source: QgsProcessingFeatureSource, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(source.fields().names())
-        writer.writerows(map(_plain, feature.attributes()) for feature in _features(source))
+        writer.writerows(map(plain_cell, feature.attributes()) for feature in _features(source))

@@ -27,6 +27,7 @@ from .engine_algorithm import (
     fleet_parameter,
     input_parameter,
 )
+from .options import with_labels
 from .parameters import described
 from .stored_files import copy_as_plan, is_stored_plan
 
@@ -82,7 +83,7 @@ class CheckAlgorithm(_MissionAlgorithm):
             f"{row['file']}: {text}." for row in found["missions"] for text in row["warnings"]
         ]
         for warning in (*found["warnings"], *warnings):
-            given.feedback.pushWarning(warning)
+            given.feedback.pushWarning(with_labels(warning))
         faults = [
             f"{row['file']}: {fault}." for row in found["missions"] for fault in row["faults"]
         ]

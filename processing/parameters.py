@@ -17,18 +17,13 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .common import resource, tr
+from .common import tr
+from .options import Option, flag, is_layer, options_of
 
-Option = dict[str, Any]
 
-
-def options_of(command: str) -> list[Option]:
-    options = [
-        {**option, **option.get("for", {}).get(command, {})}
-        for option in resource("options.json")
-        if command in option.get("commands", ["plan"])
-    ]
-    return list(map(_inherited, options)) if command.startswith("step ") else options
+def toolbox_options(command: str) -> list[Option]:
+    options = options_of(command).values()
+    return list(map(_inherited, options) if command.startswith("step ") else options)
 
 
 def _inherited(option: Option) -> Option:
@@ -36,18 +31,6 @@ def _inherited(option: Option) -> Option:
     if option.get("default") is None or option["type"] == "flag":
         return option
     return {**option, "default": None, "fallback": option["default"]}
-
-
-def is_layer(option: Option) -> bool:
-    return option["type"] in ("layer", "layers")
-
-
-def is_file(option: Option) -> bool:
-    return is_layer(option) or option["type"] in ("table", "raster")
-
-
-def flag(option: Option) -> str:
-    return "--" + str(option["name"]).replace("_", "-")
 
 
 def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
@@ -75,6 +58,8 @@ def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
             name, label, types.Integer if kind == "integer" else types.Double,
             default, default is None, option["min"], option["max"],
         )  # fmt: skip
+        if kind == "number":
+            parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
     else:
         parameter = QgsProcessingParameterString(name, label, None, kind == "texts", True)
         help_text += " " + tr("One a line.") if kind == "texts" else ""
@@ -101,12 +86,12 @@ def arguments_for(
     context: QgsProcessingContext,
 ) -> list[str]:
     """What to pass for an option that is no file. The `=` keeps a value from being a flag."""
-    name, kind = option["name"].upper(), option["type"]
+    name, kind, own_flag = option["name"].upper(), option["type"], flag(option["name"])
     if kind == "flag":
-        return [flag(option)] if algorithm.parameterAsBoolean(parameters, name, context) else []
+        return [own_flag] if algorithm.parameterAsBoolean(parameters, name, context) else []
     # As text, so that the engine judges the value: QGIS would turn an unknown method into auto.
     text = algorithm.parameterAsString(parameters, name, context).strip()
     if kind == "integer" and text:
         text = str(algorithm.parameterAsInt(parameters, name, context))
     values = text.splitlines() if kind == "texts" else [text]
-    return [f"{flag(option)}={value.strip()}" for value in values if value.strip()]
+    return [f"{own_flag}={value.strip()}" for value in values if value.strip()]

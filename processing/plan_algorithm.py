@@ -27,7 +27,7 @@ from .engine_algorithm import (
 )
 from .parameters import described
 from .stored_files import PLAN_FILE
-from .styling import RouteStyler
+from .styling import Styler
 
 
 class _FolderAlgorithm(EngineAlgorithm):
@@ -54,7 +54,7 @@ class _FolderAlgorithm(EngineAlgorithm):
         report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
         routes = self._copy_routes(folder, given)
         if routes and given.context.willLoadLayerOnCompletion(routes):
-            styler = RouteStyler([vehicle["name"] for vehicle in report["vehicles"]])
+            styler = Styler("routes", [vehicle["name"] for vehicle in report["vehicles"]])
             given.context.layerToLoadOnCompletionDetails(routes).setPostProcessor(styler)
         files = {"FOLDER": str(folder), "ROUTES": routes, "REPORT": str(folder / "report.html")}
         return {**files, **figures(report)}

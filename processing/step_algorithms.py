@@ -24,8 +24,8 @@ from .engine_algorithm import (
     input_parameter,
 )
 from .parameters import described
-from .step_styles import StepStyler
 from .stored_files import stored_fact
+from .styling import Styler
 
 
 def _layer_titles() -> dict[str, str]:
@@ -88,7 +88,7 @@ class _Step(EngineAlgorithm):
         details = QgsProcessingContext.LayerDetails(title, context.project(), layer.upper())
         details.forceName = True
         context.addLayerToLoadOnCompletion(uri, details)
-        context.layerToLoadOnCompletionDetails(uri).setPostProcessor(StepStyler(layer, vehicles))
+        context.layerToLoadOnCompletionDetails(uri).setPostProcessor(Styler(layer, vehicles))
 
 
 class AreaAlgorithm(_Step):

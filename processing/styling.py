@@ -1,4 +1,4 @@
-"""Drawing a plan's layers by vehicle, in the report's colours."""
+"""How the layers of a plan or a step are drawn, in the report's colours."""
 
 from __future__ import annotations
 
@@ -21,11 +21,43 @@ from qgis.core import (
     QgsSymbolLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from .common import resource
 
 ARROW_SPACING_MM = 28
+MARKERS = {"launch": "triangle", "last_seen": "star", "goal": "diamond"}
+# A fill's opacity, and its outline in millimetres. The plain ones have a colour of the palette.
+VEHICLE_FILLS = {"regions": (0.15, 0.2), "cells": (0.1, 0.08)}
+PLAIN_FILLS = {
+    "area": ("area", 0.12, 0.5),
+    "no_fly": ("zone", 0.7, 0.4),
+    "covered": ("zone", 0.25, 0.1),
+    "uncovered": ("gap", 1.0, 0.25),
+}
+
+
+def style(layer: QgsVectorLayer, role: str, vehicles: Sequence[str] = ()) -> None:
+    """`role` is the layer's name in a plan's GeoPackage, or a key of MARKERS."""
+    palette = resource("palette.json")
+    if role == "routes":
+        draw_by_vehicle(layer, vehicles, _route_symbol)
+    elif role in VEHICLE_FILLS:
+        opacity, outline_mm = VEHICLE_FILLS[role]
+        draw_by_vehicle(layer, vehicles, lambda colour: _fill_symbol(colour, opacity, outline_mm))
+        if role == "cells":  # an empty value takes in those of no vehicle
+            rest = _fill_symbol(palette["ink"], 0, outline_mm)
+            layer.renderer().addCategory(QgsRendererCategory("", rest, ""))
+    elif role in MARKERS:
+        form = {"color": palette["ink"], "outline_color": "white", "size": "4.5"}
+        layer.renderer().setSymbol(QgsMarkerSymbol.createSimple({"name": MARKERS[role], **form}))
+    else:
+        colour, opacity, outline_mm = PLAIN_FILLS[role]
+        symbol = _fill_symbol(palette[colour], opacity, outline_mm)
+        if role == "no_fly":
+            symbol.symbolLayer(0).setBrushStyle(Qt.BrushStyle.BDiagPattern)
+        layer.renderer().setSymbol(symbol)
 
 
 def vehicle_colours(vehicles: Sequence[str]) -> dict[str, str]:
@@ -43,8 +75,8 @@ def draw_by_vehicle(
     layer.triggerRepaint()
 
 
-def route_symbol(colour: str) -> QgsLineSymbol:
-    symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.4"})
+def _route_symbol(colour: str) -> QgsLineSymbol:
+    symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.4", "capstyle": "flat"})
     dashes = QgsProperty.fromExpression("if(\"kind\" = 'transit', 'dash', 'solid')")
     symbol.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeStyle, dashes
@@ -57,7 +89,7 @@ def route_symbol(colour: str) -> QgsLineSymbol:
     return symbol
 
 
-def fill_symbol(colour: str, opacity: float, outline_mm: float) -> QgsFillSymbol:
+def _fill_symbol(colour: str, opacity: float, outline_mm: float) -> QgsFillSymbol:
     symbol = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": str(outline_mm)})
     fill = QColor(colour)
     fill.setAlphaF(opacity)
@@ -65,20 +97,16 @@ def fill_symbol(colour: str, opacity: float, outline_mm: float) -> QgsFillSymbol
     return symbol
 
 
-def colour_by_vehicle(routes: QgsVectorLayer, vehicles: Sequence[str]) -> None:
-    draw_by_vehicle(routes, vehicles, route_symbol)
-
-
-class RouteStyler(QgsProcessingLayerPostProcessorInterface):
+class Styler(QgsProcessingLayerPostProcessorInterface):
     # QGIS keeps only the C++ half of a post-processor, so the Python half is held here.
-    _waiting: ClassVar[list[RouteStyler]] = []
+    _waiting: ClassVar[list[Styler]] = []
 
-    def __init__(self, vehicles: Sequence[str]) -> None:
+    def __init__(self, role: str, vehicles: Sequence[str]) -> None:
         super().__init__()
-        self._vehicles = vehicles
+        self._role, self._vehicles = role, vehicles
         self._waiting.append(self)
 
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        colour_by_vehicle(layer, self._vehicles)
+        style(layer, self._role, self._vehicles)

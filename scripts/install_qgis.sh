@@ -13,7 +13,7 @@ if ! { "$python" -c 'import qgis.core' && command -v qgis_process; } >/dev/null 
         exit 1
     fi
     echo "Installing QGIS from apt"
-    "$here/apt_install.sh" qgis python3-qgis qgis-providers python3-venv
+    "$here/apt_install.sh" qgis python3-qgis qgis-providers python3-venv qttools5-dev-tools
 fi
 "$here/make_venv.sh" "$python" --system-site-packages "$1"
-"$1/bin/pip" install --quiet --disable-pip-version-check --ignore-installed pytest pytest-qgis
+"$1/bin/pip" install --quiet --disable-pip-version-check --ignore-installed 'pytest<10' 'pytest-qgis<6'

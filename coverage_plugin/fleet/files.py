@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...processing.common import tr
+from ...processing.options import with_labels
 from ..job import Job
 from .table import DERIVED_FROM, Vehicle, camera_names
 
@@ -38,7 +39,7 @@ def save_fleet(vehicles: Sequence[Vehicle], path: Path) -> None:
 
 def read_fleet(path: Path, job: Job) -> list[dict[str, Any]]:
     found = json.loads(job.engine(["inspect", "--as=fleet", "--json", str(path.absolute())]))
-    job.warnings += found["warnings"]
+    job.warnings += map(with_labels, found["warnings"])
     return [
         {
             key: _unguarded(cell)

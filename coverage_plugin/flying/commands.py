@@ -15,6 +15,7 @@ from ..messages import Messages
 from ..option_form import OptionForm
 from ..planning import Planning
 from ..results.plan import Plan
+from ..widgets import list_warnings
 from .panel import FlyPanel
 from .watch import Watch, addressed, no_links
 
@@ -35,7 +36,11 @@ class Commands:
                 options += form.arguments("upload")
             under_way = [name for name in plan.under_way() if name in links]
             if under_way and self._panel.sortie.value() == 1:
-                if not self._agreed(tr("Hold {0}, upload the new plan, and fly on?"), under_way):
+                question = tr(
+                    "Hold {0}, upload the new plan, and fly on?\n\n"
+                    "To look at the plan first, cancel, and press Upload later."
+                )
+                if not self._agreed(question, under_way):
                     return
                 options.append("--yes")
 
@@ -109,7 +114,7 @@ class Commands:
 
         def end(job: Job) -> None:
             results.close()
-            self._panel.show_warnings(job.warnings)
+            list_warnings(self._panel.warnings, job.warnings)
             on_end(results.succeeded)
             self._watch.resume()
 

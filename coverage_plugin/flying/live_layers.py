@@ -19,20 +19,20 @@ from qgis.core import (
 from ...processing.common import tr
 from ...processing.styling import draw_by_vehicle
 from ..layer_box import OUTPUT_PROPERTY
-from ..site.sketches import label_with
+from ..site.sketches import add_on_top, label_with, scratch_layer
 
 State = Mapping[str, Any]
-KINDS = ("live_vehicles", "live_waypoints")
+VEHICLES, WAYPOINTS = "live_vehicles", "live_waypoints"
 
 
-def live_layer(kind: str) -> QgsVectorLayer | None:
+def _live_layer(kind: str) -> QgsVectorLayer | None:
     layers = QgsProject.instance().mapLayers().values()
     return next((each for each in layers if each.customProperty(OUTPUT_PROPERTY) == kind), None)
 
 
 def remove_live_layers() -> None:
-    for kind in KINDS:
-        if (layer := live_layer(kind)) is not None:
+    for kind in (VEHICLES, WAYPOINTS):
+        if (layer := _live_layer(kind)) is not None:
             QgsProject.instance().removeMapLayer(layer.id())
 
 
@@ -42,17 +42,15 @@ class LiveLayers:
         self._drawn: dict[str, int | None] | None = None  # each vehicle's current waypoint
         remove_live_layers()
         for kind, name, fields, symbol in (
-            (KINDS[1], tr("Live waypoints"), ("seq:integer", "status:string"), _waypoint_symbol),
-            (KINDS[0], tr("Live vehicles"), ("heading:double", "link:string"), _vehicle_symbol),
+            (WAYPOINTS, tr("Live waypoints"), ("seq:integer", "status:string"), _waypoint_symbol),
+            (VEHICLES, tr("Live vehicles"), ("heading:double", "link:string"), _vehicle_symbol),
         ):
-            columns = "".join(f"&field={field}" for field in ("vehicle:string", *fields))
-            layer = QgsVectorLayer(f"Point?crs=EPSG:4326{columns}", name, "memory")
+            layer = scratch_layer("Point", ("vehicle:string", *fields), name)
             layer.setCustomProperty(OUTPUT_PROPERTY, kind)
-            layer.setCustomProperty("skipMemoryLayersCheck", 1)
             draw_by_vehicle(layer, vehicles, symbol)
-            QgsProject.instance().addMapLayer(layer, False)
-            QgsProject.instance().layerTreeRoot().insertLayer(0, layer).setExpanded(False)
-        label_with(layer, "vehicle")
+            if kind == VEHICLES:
+                label_with(layer, "vehicle")
+            add_on_top(layer)
 
     def take_mission(self, mission: State) -> None:
         self._waypoints[mission["vehicle"]] = mission["waypoints"]
@@ -60,7 +58,7 @@ class LiveLayers:
 
     def take_states(self, states: Sequence[State]) -> None:
         placed = [each for each in states if each["latitude"] is not None]
-        _replace(KINDS[0], ((v, [v["name"], v["heading_deg"], v["link"]]) for v in placed))
+        _replace(VEHICLES, ((v, [v["name"], v["heading_deg"], v["link"]]) for v in placed))
         current = {each["name"]: each["current"] for each in states}
         if current != self._drawn:
             self._drawn = current
@@ -69,7 +67,7 @@ class LiveLayers:
                 for name, points in self._waypoints.items()
                 for point in points
             )
-            _replace(KINDS[1], rows)
+            _replace(WAYPOINTS, rows)
 
 
 def _status(seq: int, current: int | None) -> str:
@@ -79,7 +77,7 @@ def _status(seq: int, current: int | None) -> str:
 
 
 def _replace(kind: str, rows: Iterable[tuple[State, list[Any]]]) -> None:
-    if (layer := live_layer(kind)) is None:
+    if (layer := _live_layer(kind)) is None:
         return  # the user removed it
     features = []
     for place, cells in rows:

@@ -6,11 +6,12 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsMapCanvas
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGroupBox, QSpinBox, QWidget
 
 from ...processing.common import tr
+from ...processing.options import options_but, options_of
 from ..messages import Messages
-from ..option_form import OptionForm, options_but, options_of
+from ..option_form import OptionForm
 from ..results.plan import Plan
 from ..site.layer_picker import DrawablePicker
-from ..widgets import button, column, label, row
+from ..widgets import button, column, label, list_warnings, row
 from .vehicle_list import VehicleList
 
 SET_ELSEWHERE = ("link", "vehicle", "sortie", "system_id", "yes")
@@ -28,6 +29,7 @@ class FlyPanel(QWidget):
         self.speed.setToolTip(tr("How much faster than life the simulation runs"))
         self.vehicles = VehicleList()
         self.sortie = QSpinBox()
+        self.sortie.setToolTip(tr("Which of each vehicle's flights to upload or start"))
         self.sortie.setPrefix(tr("Sortie") + " ")
         self.upload_button = button(tr("Upload"), tr("Send the missions. It starts nothing"))
         self.start_button = button(tr("Start"), tr("Arm the ticked vehicles and start them"))
@@ -39,16 +41,25 @@ class FlyPanel(QWidget):
         # The missions are those of the Result tab's export.
         own = options_but("upload", [*SET_ELSEWHERE, *options_of("export")])
         self.upload_options = OptionForm({**each, "group": tr("Upload options")} for each in own)
+        self.zone_button = button(
+            tr("Draw a new zone and replan"), tr("Vehicles in flight are held meanwhile"),
+            icon="mActionCapturePolygon.svg",
+        )  # fmt: skip
+        self.replan_button = button(tr("Replan"), tr("Share out what is not yet covered"))
+        own = options_but("replan", options_of("plan"))
+        self.replan_options = OptionForm({**each, "group": tr("Replan options")} for each in own)
         self._hint = label(tr("Plan first, or open a plan on the Result tab."))
         self.setLayout(
             column(
                 self._hint,
                 row(self.simulated, None, self.speed),
-                self.vehicles,
                 row(self.sortie, self.upload_button, self.start_button),
                 row(self.live, self.hold_button, self.resume_button),
+                row(self.zone_button, self.replan_button),
+                # Below the buttons, which must not move under the mouse as these lines grow.
                 self.covered,
-                self._replan_box(),
+                self.vehicles,
+                self.replan_options,
                 self._goto_box(canvas, messages),
                 self.upload_options,
                 self.warnings,
@@ -62,25 +73,9 @@ class FlyPanel(QWidget):
         sorties = [each["sortie"] for each in plan.report["sorties"]] if plan else [1]
         self.sortie.setRange(min(sorties), max(sorties))
         self.sortie.setValue(min(sorties))
-        self.show_warnings([])
+        list_warnings(self.warnings, [])
         self.goer.clear()
         self.goer.addItems(plan.vehicles if plan else [])
-
-    def show_warnings(self, warnings: list[str]) -> None:
-        self.warnings.setText("\n\n".join(f"⚠ {text}" for text in warnings))
-        self.warnings.setVisible(bool(warnings))
-
-    def _replan_box(self) -> QGroupBox:
-        self.zone_button = button(
-            tr("Draw a new zone and replan"), tr("Vehicles in flight are held meanwhile"),
-            icon="mActionCapturePolygon.svg",
-        )  # fmt: skip
-        self.replan_button = button(tr("Replan"), tr("Share out what is not yet covered"))
-        own = options_but("replan", options_of("plan"))
-        self.replan_options = OptionForm({**each, "group": tr("Replan options")} for each in own)
-        box = QGroupBox(tr("Change of plan"))
-        box.setLayout(column(row(self.zone_button, self.replan_button), self.replan_options))
-        return box
 
     def _goto_box(self, canvas: QgsMapCanvas, messages: Messages) -> QGroupBox:
         self.goal = DrawablePicker("goal", tr("Goal"), tr("One point to go to."), many=False)

@@ -46,15 +46,20 @@ class EngineBanner(QFrame):
         jobs.busy_changed.connect(self.setDisabled)
         self.hide()
 
+    @property
+    def is_checking(self) -> bool:
+        return self._check is not None
+
     def check(self) -> None:
         self.abandon()
         self._check = job = Job(lambda job: check_engine(engine_python(), job.feedback))
-        job.finished.connect(lambda: self.show_problem(job.engine_problem))
+        job.finished.connect(lambda: self._end_check(job))
         job.start()
 
     def abandon(self) -> None:
         if self._check:
             self._check.abandon()
+            self._check = None
 
     def show_problem(self, problem: str) -> None:
         self.problem.setText(problem)
@@ -80,6 +85,10 @@ class EngineBanner(QFrame):
         if path:
             QgsSettings().setValue(PYTHON_SETTING, path)
             self.check()
+
+    def _end_check(self, job: Job) -> None:
+        self._check = None
+        self.show_problem(job.engine_problem)
 
     def _end_install(self, job: Job) -> None:
         self.is_installing = False

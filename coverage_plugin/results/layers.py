@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
-from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
+    QgsProject,
+    QgsVectorLayer,
+)
 
-from ...processing.common import resource, tr
-from ...processing.styling import colour_by_vehicle, draw_by_vehicle, fill_symbol
+from ...processing.common import tr
+from ...processing.styling import style
 from ..layer_box import OUTPUT_PROPERTY
-from ..site.sketches import symbol_for
 from .plan import Plan
 from .playback import animate
 
@@ -37,7 +43,9 @@ def show_plan(plan: Plan) -> None:
             earlier.removeCustomProperty(OUTPUT_PROPERTY)
         else:
             earlier.parent().removeChildNode(earlier)
-    group = root.insertGroup(0, f"fleetcover: {plan.folder.name}")
+    # Below the live view's layers, which are the only other ones of ours.
+    ours = takewhile(_is_output_layer, root.children())
+    group = root.insertGroup(len(list(ours)), f"fleetcover: {plan.folder.name}")
     group.setCustomProperty(OUTPUT_PROPERTY, True)
     for layer in _styled_layers(plan):
         project.addMapLayer(layer, False)
@@ -46,38 +54,27 @@ def show_plan(plan: Plan) -> None:
     group.setExpanded(True)
 
 
+def _is_output_layer(node: QgsLayerTreeNode) -> bool:
+    layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+    return layer is not None and bool(layer.customProperty(OUTPUT_PROPERTY))
+
+
 def _styled_layers(plan: Plan) -> Iterator[QgsVectorLayer]:
     """From the top down."""
-    palette, vehicles = resource("palette.json"), plan.vehicles
     moving: QgsVectorLayer = plan.layer("routes", tr("Playback"))
     animate(moving, plan)
     moving.setCustomProperty(OUTPUT_PROPERTY, "playback")
     yield moving
-    for table, name, symbol in (
-        ("launch", tr("Launch"), symbol_for("launch")),
-        ("uncovered", tr("Gaps"), fill_symbol(palette["gap"], 1, 0.25)),
+    for role, name in (
+        ("launch", tr("Launch")),
+        ("uncovered", tr("Gaps")),
+        ("routes", tr("Routes")),
+        ("no_fly", tr("Zones avoided")),
+        ("covered", tr("Covered before")),
+        ("cells", tr("Cells")),
+        ("regions", tr("Regions")),
     ):
-        for layer in _filled(plan, table, name):
-            layer.renderer().setSymbol(symbol)
+        layer = plan.layer(role, name)
+        if layer is not None and layer.featureCount():
+            style(layer, role, plan.vehicles)
             yield layer
-    for layer in _filled(plan, "routes", tr("Routes")):
-        colour_by_vehicle(layer, vehicles)
-        yield layer
-    for layer in _filled(plan, "no_fly", tr("Zones avoided")):
-        layer.renderer().setSymbol(symbol_for("no_fly"))
-        yield layer
-    for layer in _filled(plan, "covered", tr("Covered before")):
-        layer.renderer().setSymbol(fill_symbol(palette["zone"], 0.25, 0.1))
-        yield layer
-    for layer in _filled(plan, "cells", tr("Cells")):
-        draw_by_vehicle(layer, vehicles, lambda colour: fill_symbol(colour, 0, 0.08))
-        yield layer
-    for layer in _filled(plan, "regions", tr("Regions")):
-        draw_by_vehicle(layer, vehicles, lambda colour: fill_symbol(colour, 0.15, 0.1))
-        yield layer
-
-
-def _filled(plan: Plan, table: str, name: str) -> list[QgsVectorLayer]:
-    """The layer, unless it is absent or empty."""
-    layer = plan.layer(table, name)
-    return [layer] if layer is not None and layer.featureCount() else []

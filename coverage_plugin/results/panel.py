@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.gui import QgisInterface
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtWidgets import (
@@ -20,19 +20,19 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...processing.common import tr
+from ...processing.options import options_but
 from ...processing.styling import vehicle_colours
-from ..option_form import OptionForm, options_but
-from ..widgets import button, column, label, row
+from ..option_form import OptionForm
+from ..widgets import button, column, label, list_warnings, row
 from .plan import Plan, clock
-from .playback import play
+from .player import Player
 
 
 class ResultPanel(QWidget):
     plan_wanted = pyqtSignal(Path)
 
-    def __init__(self, iface: QgisInterface) -> None:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
-        self._iface = iface
         self._plan: Plan | None = None
         self.history = QComboBox()
         self.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -40,19 +40,20 @@ class ResultPanel(QWidget):
         self.open_button = button(tr("Open…"), tr("Show a plan from its folder"), self._open)
         self.summary, self.warnings = label(), label()
         self.table = _figures_table()
-        self.play_button = button(
-            tr("Play"), tr("Play the mission on the map"), self._play,
-            "temporal_navigation/forward.svg",
-        )  # fmt: skip
-        report = button(tr("Report"), tr("Open it in a browser"), lambda: self._show("report.html"))
-        folder = button(tr("Missions"), tr("Open their folder"), lambda: self._show("missions"))
+        self.player = Player(canvas)
+        report = button(
+            tr("Open the report"), tr("In a browser"), lambda: self._show("report.html")
+        )
+        folder = button(
+            tr("Show the missions"), tr("In their folder"), lambda: self._show("missions")
+        )
         self.export_options = OptionForm(options_but("export", ()))
         self.export_button = button(tr("Export"), tr("Write one file a sortie"))
         export = QGroupBox(tr("Export"))
         export.setLayout(column(self.export_options, row(self.export_button, None)))
         self._details = QWidget()
-        buttons = row(self.play_button, report, folder, None)
-        self._details.setLayout(column(self.table, buttons, self.warnings, export))
+        buttons = row(report, folder, None)
+        self._details.setLayout(column(self.table, self.player, buttons, self.warnings, export))
         self._details.layout().setContentsMargins(0, 0, 0, 0)
         choice = row(self.history, self.open_button)
         choice.setStretch(0, 1)
@@ -69,6 +70,7 @@ class ResultPanel(QWidget):
 
     def show_plan(self, plan: Plan | None, remember: bool = True) -> None:
         self._plan = plan
+        self.player.show_plan(plan)
         self._details.setVisible(plan is not None)
         if plan is None:
             self.history.setCurrentIndex(-1)
@@ -78,7 +80,7 @@ class ResultPanel(QWidget):
             self.set_folders([*self.folders(), plan.folder])
             self.history.setCurrentIndex(self.folders().index(plan.folder))
         self.summary.setText(summary_of(plan))
-        self.warnings.setText("\n\n".join(f"⚠ {text}" for text in plan.report["warnings"]))
+        list_warnings(self.warnings, plan.warnings)
         self.table.setRowCount(len(plan.vehicles))
         colours = vehicle_colours(plan.vehicles)
         for number, each in enumerate(plan.report["vehicles"]):
@@ -91,10 +93,6 @@ class ResultPanel(QWidget):
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
         header = self.table.horizontalHeader().sizeHint().height()
         self.table.setFixedHeight(header + min(self.table.verticalHeader().length(), 300) + 4)
-
-    def _play(self) -> None:
-        if self._plan:
-            play(self._iface, self._plan)
 
     def _open(self) -> None:
         near = str(self._plan.folder.parent) if self._plan else ""

@@ -11,6 +11,8 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from ...processing.common import tr
+from ...processing.options import with_labels
+from ...processing.stored_files import PLAN_FILE, stored_fact
 from ..layer_box import OUTPUT_PROPERTY
 
 
@@ -37,28 +39,27 @@ class Plan:
     def fixed_wings(self) -> set[str]:
         return {each["name"] for each in self.report["vehicles"] if each["type"] == "fixed_wing"}
 
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(with_labels, self.report["warnings"]))
+
     def news_in(self, warnings: list[str]) -> list[str]:
         """Those that the Result tab does not show already."""
-        return [each for each in warnings if each not in self.report["warnings"]]
+        return [each for each in warnings if each not in self.warnings]
 
     def under_way(self) -> list[str]:
         """The vehicles whose first sortie begins where a replan found them."""
-        return [name for name, start in self._facts().get("starts", {}).items() if start["place"]]
+        starts = stored_fact(self.folder / PLAN_FILE, "starts") or {}
+        return [name for name, start in starts.items() if start["place"]]
 
     def links(self) -> dict[str, str]:
-        return {row["name"]: row.get("link") or "" for row in self._facts().get("fleet", [])}
-
-    def _facts(self) -> dict[str, Any]:
-        table = self.layer("fleetcover", "")
-        rows = [] if table is None else table.getFeatures("\"key\" in ('fleet', 'starts')")
-        return {row["key"]: json.loads(row["value"]) for row in rows}
+        fleet = stored_fact(self.folder / PLAN_FILE, "fleet") or []
+        return {row["name"]: row.get("link") or "" for row in fleet}
 
     def layer(self, table: str, name: str) -> QgsVectorLayer | None:
         """None if the plan has no such layer."""
         options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-        layer = QgsVectorLayer(
-            f"{self.folder / 'plan.gpkg'}|layername={table}", name, "ogr", options
-        )
+        layer = QgsVectorLayer(f"{self.folder / PLAN_FILE}|layername={table}", name, "ogr", options)
         if not layer.isValid():
             return None
         layer.setReadOnly(True)  # the missions on disk would not follow an edit

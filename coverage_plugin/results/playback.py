@@ -1,4 +1,4 @@
-"""Playing a mission with QGIS's temporal controller. Its clock shows the time since take-off."""
+"""A layer that shows the mission at the temporal controller's time, counted from take-off."""
 
 from __future__ import annotations
 
@@ -6,24 +6,19 @@ import math
 
 from qgis.core import (
     Qgis,
-    QgsDateTimeRange,
     QgsGeometryGeneratorSymbolLayer,
-    QgsInterval,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsSymbol,
-    QgsTemporalNavigationObject,
     QgsVectorLayer,
 )
-from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
-from qgis.PyQt.QtWidgets import QDockWidget
 
 from ...processing.styling import draw_by_vehicle
 from .plan import Plan
 
 TAKE_OFF = QDateTime(QDate(2000, 1, 1), QTime(0, 0), Qt.TimeSpec.UTC)
-FRAMES, FRAMES_PER_S = 200, 8
+FRAMES = 200
 
 _TAKE_OFF_MS = "epoch(make_datetime(2000, 1, 1, 0, 0, 0))"
 # The controller keeps UTC and expressions local time, so only the clock's face is compared.
@@ -58,7 +53,7 @@ def animate(routes: QgsVectorLayer, plan: Plan) -> None:
     timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
     # A leg stays to the end, as the trail.
     timing.setStartExpression(f'datetime_from_epoch({_TAKE_OFF_MS} + floor("start_s") * 1000)')
-    timing.setEndExpression(f"datetime_from_epoch({_TAKE_OFF_MS} + {_end_s(plan) + 1} * 1000)")
+    timing.setEndExpression(f"datetime_from_epoch({_TAKE_OFF_MS} + {end_s(plan) + 1} * 1000)")
     timing.setIsActive(True)
 
 
@@ -81,21 +76,9 @@ def _moving_symbol(colour: str) -> QgsSymbol:
     return whole
 
 
-def _step_s(plan: Plan) -> int:
+def step_s(plan: Plan) -> int:
     return max(math.ceil(plan.report["makespan_s"] / FRAMES), 1)
 
 
-def _end_s(plan: Plan) -> int:
-    return _step_s(plan) * (math.ceil(plan.report["makespan_s"] / _step_s(plan)) + 1)
-
-
-def play(iface: QgisInterface, plan: Plan) -> None:
-    controller = iface.mapCanvas().temporalController()
-    if panel := iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
-        panel.show()
-    controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
-    controller.setTemporalExtents(QgsDateTimeRange(TAKE_OFF, TAKE_OFF.addSecs(_end_s(plan))))
-    controller.setFrameDuration(QgsInterval(_step_s(plan)))
-    controller.setFramesPerSecond(FRAMES_PER_S)
-    controller.rewindToStart()
-    controller.playForward()
+def end_s(plan: Plan) -> int:
+    return step_s(plan) * (math.ceil(plan.report["makespan_s"] / step_s(plan)) + 1)

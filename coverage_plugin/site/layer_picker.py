@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsMapLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QGroupBox, QWidget
 
 from ...processing.common import tr
+from ...processing.styling import MARKERS
 from ..layer_box import LayerBox
 from ..messages import Messages
 from ..widgets import button, column, row
 from .map_tools import PointTool, PolygonTool
-from .sketches import MARKERS, add_shape, new_sketch, remove_shapes, role_of
+from .sketches import add_shape, new_sketch, remove_shapes, role_of
 from .snapshot import Snapshot
 
 
@@ -128,13 +129,17 @@ class DrawablePicker(LayerPicker):
         return next((layer for layer in self.layers() if role_of(layer) == self.role), None)
 
     def start_drawing(self) -> None:
-        self._canvas.setMapTool(self.tool)
+        self.tool.begin()
         self._canvas.setFocus()
         self.draw_button.setChecked(True)
-        self._messages.tell(self._hint)
+        if QgsProject.instance().count():
+            self._messages.tell(self._hint)
+        else:
+            text = tr("The map is empty. Add one to draw on, such as Browser > XYZ Tiles.")
+            self._messages.tell(f"{text} {self._hint}")
 
     def stop_drawing(self) -> None:
-        self._canvas.unsetMapTool(self.tool)
+        self.tool.end()
 
     def release(self) -> None:
         self.stop_drawing()

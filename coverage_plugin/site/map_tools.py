@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsMapToolPan, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
@@ -37,6 +37,21 @@ class SketchTool(QgsMapTool):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
+        self._pan: QgsMapToolPan | None = None
+
+    def begin(self) -> None:
+        before = self.canvas().mapTool()
+        if isinstance(before, SketchTool):
+            before = before._pan
+        self._pan = before if isinstance(before, QgsMapToolPan) else None
+        self.canvas().setMapTool(self)
+
+    def end(self) -> None:
+        """If dragging moved the map before, it does so again."""
+        if self.canvas().mapTool() is self:
+            self.canvas().unsetMapTool(self)
+            if self._pan is not None and not sip.isdeleted(self._pan):
+                self.canvas().setMapTool(self._pan)
 
     def in_degrees(self, shape: QgsGeometry) -> QgsGeometry | None:
         crs = self.canvas().mapSettings().destinationCrs()

@@ -14,8 +14,8 @@ from qgis.PyQt.QtCore import QCoreApplication, QEvent, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...processing.common import ROOT, tr
+from ...processing.options import flag, is_layer, options_of
 from ..messages import Messages
-from ..option_form import options_of
 from ..widgets import button, column, row, zoom_to
 from .layer_picker import DrawablePicker, LayerPicker
 from .sketches import add_shape, new_sketch
@@ -52,12 +52,14 @@ class SitePanel(QWidget):
         self.last_seen.enable_drawing(canvas, messages, tr("Last known positions"), tr("seen"))
         self.pickers: dict[str, LayerPicker] = {each.role: each for each in self._drawable}
         for name, option in options.items():
-            if option["type"] in ("layer", "layers") and name not in self.pickers:
+            if is_layer(option) and name not in self.pickers:
                 self.pickers[name] = LayerPicker(name, *texts(name), option["type"] == "layers")
         for picker in self.pickers.values():
             picker.changed.connect(self.changed)
         self.example_button = button(tr("Load example"), tr("A coast and a fleet, ready to plan"))
-        self.setLayout(column(row(self.example_button, None), *self.pickers.values(), None))
+        self.tutorial_button = button(tr("Tutorial"), tr("From here to missions, with pictures"))
+        first_steps = row(self.example_button, None, self.tutorial_button)
+        self.setLayout(column(first_steps, *self.pickers.values(), None))
 
     def snapshots(self) -> Snapshots:
         if not self.area.layers():
@@ -108,13 +110,13 @@ def site_arguments(snapshots: Snapshots, scratch: Path, crs: str) -> list[str]:
     arguments = []
     for role, own in snapshots.items():
         for snapshot in own:
-            path, flag = snapshot.write(scratch, crs), "--" + role.replace("_", "-")
+            path = snapshot.write(scratch, crs)
             if path is None:
                 if role == "area" or not snapshot.is_sketch:
                     text = tr("The layer '{0}' has no features. Add some, or leave it out.")
                     raise QgsProcessingException(text.format(snapshot.sourceName()))
             elif role == "last_seen":
-                arguments += [f"{flag}={position}" for position in positions_in(path)]
+                arguments += [f"{flag(role)}={position}" for position in positions_in(path)]
             else:
-                arguments.append(str(path) if role == "area" else f"{flag}={path}")
+                arguments.append(str(path) if role == "area" else f"{flag(role)}={path}")
     return arguments

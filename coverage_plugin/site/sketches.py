@@ -9,56 +9,43 @@ from itertools import count
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProject,
-    QgsSymbol,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtCore import Qt
 
-from ...processing.common import resource
-from ...processing.styling import fill_symbol
+from ...processing.layer_files import plain_cell
+from ...processing.styling import MARKERS, style
 
 ROLE_PROPERTY = "fleetcover/sketch"
 FEATURES_PROPERTY = "fleetcover/features"
-MARKERS = {"launch": "triangle", "last_seen": "star", "goal": "diamond"}  # the others are polygons
 
 
-def new_sketch(role: str, name: str) -> QgsVectorLayer:
-    # In degrees, so that the project's coordinate system may change.
-    form = "Point" if role in MARKERS else "Polygon"
-    heading = "&field=heading:double" if role == "launch" else ""
-    layer = QgsVectorLayer(f"{form}?crs=EPSG:4326&field=name:string{heading}", name, "memory")
-    layer.setCustomProperty(ROLE_PROPERTY, role)
+def scratch_layer(form: str, fields: Iterable[str], name: str) -> QgsVectorLayer:
+    """In memory, and in degrees, so that the project's coordinate system may change."""
+    columns = "".join(f"&field={field}" for field in fields)
+    layer = QgsVectorLayer(f"{form}?crs=EPSG:4326{columns}", name, "memory")
     layer.setCustomProperty("skipMemoryLayersCheck", 1)  # QGIS would warn that it will be lost
-    layer.renderer().setSymbol(symbol_for(role))
-    if role in MARKERS:
-        label_with(layer, "name")
-    QgsProject.instance().addMapLayer(layer, False)
-    QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
     return layer
 
 
-def symbol_for(role: str) -> QgsSymbol:
-    palette = resource("palette.json")
+def add_on_top(layer: QgsVectorLayer) -> None:
+    QgsProject.instance().addMapLayer(layer, False)
+    QgsProject.instance().layerTreeRoot().insertLayer(0, layer).setExpanded(False)
+
+
+def new_sketch(role: str, name: str) -> QgsVectorLayer:
+    fields = ["name:string", "heading:double"] if role == "launch" else ["name:string"]
+    layer = scratch_layer("Point" if role in MARKERS else "Polygon", fields, name)
+    layer.setCustomProperty(ROLE_PROPERTY, role)
+    style(layer, role)
     if role in MARKERS:
-        return QgsMarkerSymbol.createSimple(
-            {
-                "name": MARKERS[role],
-                "color": palette["ink"],
-                "outline_color": "white",
-                "size": "4.5",
-            }
-        )
-    if role == "area":
-        return fill_symbol(palette["area"], 0.12, 0.5)
-    symbol = fill_symbol(palette["zone"], 0.7, 0.4)
-    symbol.symbolLayer(0).setBrushStyle(Qt.BrushStyle.BDiagPattern)
-    return symbol
+        label_with(layer, "name")
+    add_on_top(layer)
+    return layer
 
 
 def label_with(layer: QgsVectorLayer, field: str) -> None:
@@ -116,14 +103,10 @@ def _sketches() -> list[QgsVectorLayer]:
 def store_sketches() -> None:
     for layer in _sketches():
         features = [
-            [each.geometry().asWkt(), [_storable(cell) for cell in each.attributes()]]
+            [each.geometry().asWkt(), [plain_cell(cell) for cell in each.attributes()]]
             for each in layer.getFeatures()
         ]
         layer.setCustomProperty(FEATURES_PROPERTY, json.dumps(features))
-
-
-def _storable(cell: object) -> object:
-    return cell if isinstance(cell, (str, int, float)) else None
 
 
 def restore_sketches() -> None:

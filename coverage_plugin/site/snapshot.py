@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from qgis.core import (
 )
 
 from ...processing.common import tr
-from ...processing.layer_files import write_shapes
+from ...processing.layer_files import file_named_after, write_shapes
 from .sketches import role_of
 
 
@@ -57,10 +56,8 @@ class Snapshot:
         return iter(self._source.getFeatures(request))
 
     def write(self, scratch: Path, crs: str) -> Path | None:
-        """As GeoJSON, named so that the engine's messages name the layer. None if it is empty."""
-        stem = re.sub(r"[^\w -]", "_", self._name)[:60].strip() or "layer"
-        while (path := scratch / f"{stem}.geojson").exists():
-            stem += "_"
+        """As GeoJSON. None if it is empty."""
+        path = file_named_after(self._name, scratch, ".geojson")
         return path if write_shapes(self, path, crs, self.context) else None
 
 

@@ -65,6 +65,8 @@ def drawn(pilot):
     pilot.click(350, -50)
     dock.fleet.add_button.menu().actions()[0].trigger()
     pilot.type_in_fleet("name", 1, "O'Hara & <i>")
+    for column in (0, 1):
+        pilot.type_in_fleet("launch", column, f"launch {column + 1}")
     dock.planning.options.widget("clearance").setValue(15)
     dock.planning.options.widget("effort").setCurrentText("quick")
     return pilot

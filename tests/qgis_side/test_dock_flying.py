@@ -31,20 +31,19 @@ def wait_for_all(pilot, condition):
 
 def test_practice_from_upload_to_a_new_zone_in_flight(drawn):
     pilot, dock, fly = drawn, drawn.dock, drawn.dock.fly
-    # So slow that they are still in the air however busy the machine is, and never in each
-    # other's way.
-    for column, altitude_m in enumerate(("20", "50")):
-        for key, text in (
-            ("speed_mps", "0.2"),
-            ("endurance_min", "999"),
-            ("altitude_m", altitude_m),
-        ):
-            pilot.type_in_fleet(key, column, text)
+    # So slow that they are still near their pads however busy the machine is. With no separation,
+    # neither waits for the other, wherever the replan finds them.
+    for column in (0, 1):
+        pilot.type_in_fleet("speed_mps", column, "0.2")
+        pilot.type_in_fleet("endurance_min", column, "999")
+    dock.planning.options.widget("separation").setValue(0)
+    fly.speed.setValue(3)
     pilot.run(dock.plan_button)
     real = dock.planning.current.folder
     pilot.press(fly.simulated)
     pilot.wait_until(lambda: dock.watch.plan or not fly.simulated.isChecked())
     wait_for_all(pilot, lambda state: state["link"] == "up")
+    hold_at = fly.hold_button.y()
     pilot.run(fly.upload_button)
     assert [text.startswith("✔ stored and read back") for text in results(pilot)] == [True] * 2
 
@@ -57,6 +56,7 @@ def test_practice_from_upload_to_a_new_zone_in_flight(drawn):
     wait_for_all(pilot, lambda state: state["armed"] and state["reached"] >= 1)
     pilot.run(fly.hold_button)
     assert results(pilot) == ["✔ in Hold."] * 2
+    assert fly.hold_button.y() == hold_at
     for position in shapes_in_grid(layer_named("Live vehicles")):
         assert position.distance(routes()) < 10
     statuses = [each["status"] for each in layer_named("Live waypoints").getFeatures()]
@@ -65,8 +65,13 @@ def test_practice_from_upload_to_a_new_zone_in_flight(drawn):
 
     pilot.press(fly.zone_button)
     pilot.outline(20, 170, 60, 230)
+    pilot.agrees = False
     pilot.wait_until(lambda: not dock.jobs.busy)
     assert "upload the new plan" in pilot.questions[-1], pilot.messages()
+    assert QgsProject.instance().layerTreeRoot().children()[0].name() == "Live vehicles"
+    assert [state["mode"] for state in dock.watch.states.values()] == ["Hold"] * 2
+    pilot.agrees = True
+    pilot.run(fly.upload_button)
     assert [text.startswith("✔") for text in results(pilot)] == [True] * 2, results(pilot)
     assert routes().distance(box(20, 170, 60, 230)) > 13
     assert dock.watch.plan == dock.planning.current

@@ -14,10 +14,13 @@ from qgis.core import (
     QgsProject,
     QgsTemporalNavigationObject,
 )
-from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QFileDialog
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QTextBrowser
 
 from fleetcover.coverage_plugin.results.layers import plan_group
+from fleetcover.coverage_plugin.results.plan import clock
+from fleetcover.processing.options import with_labels
 
 
 def choose_file(monkeypatch, path):
@@ -61,6 +64,39 @@ def test_errors_come_in_the_engines_words_and_as_plain_text(pilot):
     pilot.run(pilot.dock.plan_button)
     assert "Fleet, vehicle 1: speed_mps is '<b>fast'. Give a number" in pilot.messages()
     assert plan_group() is None
+
+
+def test_a_long_message_is_read_without_scrolling(pilot):
+    pilot.bar.resize(800, 40)
+    pilot.bar.show()
+    pilot.dock.messages.error("The cause comes first, and then the remedy. " * 6)
+    pilot.bar.resize(800, pilot.bar.sizeHint().height())
+    QApplication.processEvents()
+    view = pilot.bar.currentItem().findChild(QTextBrowser)
+    assert (
+        view.viewport().height()
+        >= view.document().size().height()
+        > 2 * view.fontMetrics().height()
+    )
+
+
+def test_a_remedy_names_the_option_as_the_panel_does(pilot):
+    pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
+    pilot.dock.planning.options.widget("ceiling").setValue(30)  # under the survey's altitude
+    pilot.run(pilot.dock.plan_button)
+    assert "'Ceiling'" in pilot.messages()
+    assert "--" not in pilot.messages()
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("--max-leg is low; add --add FILE.", "'Longest leg' is low; add 'Added vehicles'."),
+        ("a--wind, --wind.csv and --unknown", "a--wind, --wind.csv and --unknown"),
+    ],
+)
+def test_only_whole_flags_become_labels(said, shown):
+    assert with_labels(said) == shown
 
 
 def test_cancel_stops_the_engine_and_writes_nothing(stalling_engine, pilot, tmp_path):
@@ -135,22 +171,34 @@ def test_from_drawing_to_missions_on_disk(planned, tmp_path, report):
 
 
 def test_the_temporal_controller_plays_the_mission(planned):
-    controller = QgsTemporalNavigationObject()
+    controller, player = QgsTemporalNavigationObject(), planned.dock.result.player
     planned.canvas.setTemporalController(controller)
-    planned.press(planned.dock.result.play_button)
-    controller.pause()
+    planned.press(player.play_button)
+    whole, makespan_s = (
+        controller.temporalExtents(),
+        planned.dock.planning.current.report["makespan_s"],
+    )
+    assert whole.begin().secsTo(whole.end()) >= makespan_s
+    QTest.keyClick(player.slider, Qt.Key.Key_End)
+    now_s = whole.begin().secsTo(planned.canvas.temporalRange().begin())
+    assert now_s >= makespan_s
+    assert player.time.text() == clock(now_s)
+    planned.press(player.play_button)
+    assert not planned.canvas.mapSettings().isTemporal()
     planned.canvas.setTemporalController(None)
-    layer, whole = layer_named("Playback"), controller.temporalExtents()
-    assert whole.begin().secsTo(whole.end()) >= planned.dock.planning.current.report["makespan_s"]
-    legs = [leg for leg in layer.getFeatures() if leg["vehicle"] == "quad1" and leg["sensing"]]
+
+    # One leg alone, so that no other can cross it.
+    layer = layer_named("Playback")
+    legs = layer.getFeatures("vehicle = 'quad1' and sensing")
     leg = max(legs, key=lambda each: each["end_s"] - each["start_s"])
-    [line] = shapes_in_grid(layer, lambda each: each.id() == leg.id())
+    assert layer.setSubsetString(f"fid = {leg.id()}")
+    [line] = shapes_in_grid(layer)
     halfway = whole.begin().addSecs(round((leg["start_s"] + leg["end_s"]) / 2))
     extent = box(-100, -100, 400, 300).boundingBox()
     colour_at = picture(layer, extent, QgsDateTimeRange(halfway, halfway.addSecs(1)))
-    behind, there, ahead = (line.interpolate(line.length() * k).asPoint() for k in (0.2, 0.5, 0.8))
-    assert [colour_at(each) for each in (behind, there, ahead)] == ["#0072b2", "#0072b2", "#ffffff"]
-    assert picture(layer, extent, None)(there) == "#ffffff"
+    behind, ahead = (line.interpolate(line.length() * k).asPoint() for k in (0.3, 0.8))
+    assert [colour_at(behind), colour_at(ahead)] == ["#0072b2", "#ffffff"]
+    assert picture(layer, extent, None)(behind) == "#ffffff"
 
 
 def test_a_goal_on_the_map_becomes_a_trip(planned):

@@ -5,7 +5,8 @@ import json
 import pytest
 from pilot import LEFT, PLAIN, RIGHT, box, has_child_processes, layer_named, place, shapes_in_grid
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
-from qgis.gui import QgsMapTool, QgsRubberBand
+from qgis.gui import QgsMapTool, QgsMapToolPan, QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -60,6 +61,14 @@ def test_points_are_placed_moved_and_removed(pilot):
     assert points[1].distance(place(200, 0)) < PIXEL_M
 
 
+def test_the_map_pans_again_after_drawing(pilot):
+    pilot.canvas.setMapTool(pan := QgsMapToolPan(pilot.canvas))
+    pilot.press(pilot.dock.site.launches.draw_button)
+    pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
+    assert pilot.canvas.mapTool() is pan
+    sip.delete(pan)
+
+
 def test_a_last_known_position_goes_as_latitude_then_longitude(pilot, tmp_path):
     pilot.draw(pilot.dock.site.area, 0, 0, 300, 200)
     pilot.press(pilot.dock.site.last_seen.draw_button)
@@ -110,6 +119,13 @@ def test_the_example_fills_the_site_and_asks_before_replacing_a_fleet(pilot, tmp
     assert pilot.canvas.extent().contains(area.boundingBox())
 
 
+def test_the_tutorial_opens_from_the_panel(pilot):
+    pilot.press(pilot.dock.site.tutorial_button)
+    text = pilot.dock.manual.page.toPlainText()
+    assert text.startswith("Tutorial")  # and not as Markdown's "# Tutorial"
+    assert "Load example" in text
+
+
 def test_drawings_fleet_and_options_come_back_with_the_project(pilot, tmp_path):
     dock, project = pilot.dock, QgsProject.instance()
     pilot.draw(dock.site.area, 0, 0, 300, 200)
@@ -125,6 +141,7 @@ def test_drawings_fleet_and_options_come_back_with_the_project(pilot, tmp_path):
     assert project.read(str(tmp_path / "job.qgz"))
     assert not project.isDirty()
     assert dock.planning.options.state() == {"clearance": 25, "sweep_angle": 0}
+    assert dock.planning.options.widget("sweep_angle").isVisibleTo(dock.planning.options)
     assert dock.fleet.table.vehicles()[0]["name"] == "<b>O'Hara"
     [zone] = shapes_in_grid(*dock.site.zones.layers())
     assert zone.hausdorffDistance(box(100, 50, 150, 100)) < PIXEL_M

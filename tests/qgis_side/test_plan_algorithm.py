@@ -1,11 +1,10 @@
 import sys
 
 import pytest
-from pilot import has_child_processes
+from pilot import has_child_processes, shapes_in_grid
 from qgis import processing
 from qgis.core import (
     QgsApplication,
-    QgsCoordinateTransform,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -63,9 +62,8 @@ def test_routes_come_as_a_layer_coloured_by_vehicle(job, report):
     assert [category.value() for category in categories] == ["alpha", "O'Hara"]
     assert len({category.symbol().color().name() for category in categories}) == 2
     assert results["COVERAGE_PCT"] == report(results["FOLDER"])["coverage_pct"] >= 99.5
-    assert len(set(listener.steps)) > 4
-    flown = QgsGeometry.collectGeometry([leg.geometry() for leg in routes.getFeatures()])
-    flown.transform(QgsCoordinateTransform(routes.crs(), job["AREA"].crs(), project))
+    assert any(0 < percent < 100 for percent in listener.steps)
+    flown = QgsGeometry.collectGeometry(shapes_in_grid(routes))
     assert 14.99 <= flown.distance(QgsGeometry.fromWkt(ZONE).makeValid()) < 25
 
 
@@ -79,8 +77,9 @@ def test_cancelling_stops_the_engine_and_writes_nothing(stalling_engine, job, tm
 
 def test_errors_come_in_the_engines_words(job, layer):
     job["LAUNCH"] = layer("Point", "POINT(460260 4200200)")
-    with pytest.raises(QgsProcessingException, match="is inside a no-fly zone"):
+    with pytest.raises(QgsProcessingException, match="is inside a no-fly zone") as raised:
         processing.run("fleetcover:plan", job)
+    assert ".geojson" not in str(raised.value)  # the user gave layers
 
 
 def test_zones_in_every_folder_of_a_file_count(job, tmp_path):

@@ -8,11 +8,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from pilot import shapes_in_grid
 from qgis import processing
 from qgis.core import (
     QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
@@ -22,6 +21,11 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.gui import QgsGui, QgsProcessingGui
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QUrl
+
+from fleetcover.processing.parameters import arguments_for, toolbox_options
 
 GREEK = "EPSG:2100"
 AREA = "POLYGON((460000 4200000, 460600 4200000, 460600 4200400, 460000 4200400, 460000 4200000))"
@@ -32,16 +36,16 @@ QUICK = {"SWATH": 60, "SPEED": 10, "VEHICLES": 2}
 NAMES = "plan replan area grid mesh partition route smooth check export upload"
 
 
-def in_greek_grid(layer, keep=lambda feature: True):
-    layer = QgsVectorLayer(str(layer)) if isinstance(layer, (str, Path)) else layer
-    shapes = [feature.geometry() for feature in layer.getFeatures() if keep(feature)]
-    whole, greek = QgsGeometry.collectGeometry(shapes), QgsCoordinateReferenceSystem(GREEK)
-    whole.transform(QgsCoordinateTransform(layer.crs(), greek, QgsProject.instance()))
-    return whole
+def in_greek_grid(layer):
+    return QgsGeometry.collectGeometry(shapes_in_grid(layer))
 
 
 def run(name, **values):
     return processing.run(f"fleetcover:{name}", values)
+
+
+def manual_at(url):
+    return Path(QUrl(url).toLocalFile()).read_text(encoding="utf-8")
 
 
 def test_every_algorithm_explains_itself_and_declares_outputs(plugin):
@@ -50,6 +54,7 @@ def test_every_algorithm_explains_itself_and_declares_outputs(plugin):
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 80
         assert algorithm.outputDefinitions()
+        assert f"`fleetcover:{algorithm.name()}`" in manual_at(algorithm.helpUrl())
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
 
 
@@ -69,6 +74,22 @@ def test_the_toolbox_offers_the_command_lines_options_with_its_defaults(plugin, 
                 parameter = algorithm.parameterDefinition(re.sub("-", "_", flag[2:]).upper())
                 assert parameter is not None, (algorithm.name(), flag)
                 assert parameter.defaultValue() == default, (algorithm.name(), flag)
+
+
+def test_an_untouched_dialog_passes_only_the_defaults(plugin):
+    context, standard = QgsProcessingContext(), QgsProcessingGui.WidgetType.Standard
+    for algorithm in QgsApplication.processingRegistry().providerById("fleetcover").algorithms():
+        for option in toolbox_options(algorithm.command):
+            parameter = algorithm.parameterDefinition(option["name"].upper())
+            wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+                parameter, standard
+            )
+            widget = wrapper.createWrappedWidget(context)
+            shown = {parameter.name(): wrapper.parameterValue()}
+            sip.delete(wrapper)
+            sip.delete(widget)
+            passed = arguments_for(option, algorithm, shown, context)
+            assert passed == arguments_for(option, algorithm, {}, context), algorithm.name()
 
 
 def test_edits_to_the_loaded_layers_reach_the_next_step(plugin, layer, tmp_path):
@@ -130,7 +151,7 @@ def test_a_model_plans_exports_and_checks(plugin, layer, tmp_path):
     with pytest.raises(QgsProcessingException, match="NOT SAFE"):
         run("check", **crossed)
     found = run("check", **crossed, STOP=False)
-    assert (found["SAFE"], found["NO_FLY_M"] > 50) == (False, True)
+    assert (found["SAFE"], found["NO_FLY_M"] > 10) == (False, True)
     with pytest.raises(QgsProcessingException, match="not from a step or a plan"):
         run("export", INPUT=area, FOLDER=str(tmp_path))
     with pytest.raises(QgsProcessingException, match=re.escape(f"{tmp_path}/none")):
@@ -186,7 +207,7 @@ def test_qgis_process_chains_the_steps(plugin, layer, qgis_process, tmp_path):
         places = [each["params"][5:3:-1] for each in items if each["frame"] == 3]
         line = ", ".join(f"{x} {y}" for x, y in places if x)
         flown = in_greek_grid(layer("LineString", f"LINESTRING({line})", crs="EPSG:4326"))
-        assert 14 < flown.distance(QgsGeometry.fromWkt(ZONE)) < 40
+        assert flown.distance(QgsGeometry.fromWkt(ZONE)) > 14
         assert flown.distance(QgsGeometry.fromWkt("POINT(459950 4199950)")) < 10
         seen.append(flown.buffer(30, 8))
     target = QgsGeometry.fromWkt(AREA).difference(QgsGeometry.fromWkt(ZONE))

@@ -45,6 +45,7 @@ class Pilot:
         self._answering = QTimer()
         self._answering.timeout.connect(self._answer)
         self._answering.start(20)
+        self.wait_until(lambda: not self.dock.banner.is_checking)  # its process is no test's own
 
     @property
     def dock(self):
@@ -136,9 +137,9 @@ def layer_named(name):
     return found
 
 
-def shapes_in_grid(layer, keep=lambda feature: True):
+def shapes_in_grid(layer):
     to_grid = QgsCoordinateTransform(layer.crs(), GRID, QgsProject.instance())
-    shapes = [feature.geometry() for feature in layer.getFeatures() if keep(feature)]
+    shapes = [feature.geometry() for feature in layer.getFeatures()]
     for shape in shapes:
         shape.transform(to_grid)
     return shapes
