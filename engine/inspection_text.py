@@ -19,7 +19,8 @@ def inspection_lines(found: Mapping[str, Any]) -> Iterator[str]:
     if "land_km2" in found:
         yield f"Coastline: {found['shore_km']:g} km of shore, {found['land_km2']:g} km² of land"
         return
-    yield f"Areas: {found['areas']}, with {found['holes']} holes; {found['area_km2']:g} km²"
+    holes = f", with {found['holes']} hole{'s' * (found['holes'] > 1)}" * bool(found["holes"])
+    yield f"Areas: {found['areas']}{holes}; {found['area_km2']:g} km²"
     outlines = found["outlines"]
     for each in outlines[:MOST_OUTLINES] if len(outlines) > 1 else ():
         name = " / ".join(filter(None, (*each["folders"][::-1], each["name"]))) or "no name"

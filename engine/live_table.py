@@ -10,7 +10,7 @@ from rich.live import Live
 from rich.table import Table
 
 from ..formats.report_page import clock
-from .terminal import plain, plain_console, table_of
+from .terminal import plain, plain_console, summed_up, table_of
 
 HEADER = (
     "Vehicle",
@@ -65,10 +65,5 @@ def print_simulation(report: Mapping[str, Any], page: Path) -> None:
         print(plain(f"{clock(event['time_s'])}  {event['text']}"))
     for fault in report["faults"]:
         print(plain(f"Fault: {fault}"))
-    closest = (
-        "" if report["closest_m"] is None else f", closest approach {report['closest_m']:.0f} m"
-    )
-    print(
-        f"{report['coverage_pct']:.2f} % covered in {clock(report['makespan_s'])}, "
-        f"{report['no_fly_m']:g} m in no-fly zones{closest}.\nReplay: {page.resolve()}"
-    )
+    print(summed_up(f"{report['coverage_pct']:.2f} % covered", report))
+    print(f"Replay: {page.resolve()}")

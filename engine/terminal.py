@@ -14,6 +14,7 @@ from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedCo
 from rich.table import Table
 
 from ..algorithms.errors import InputError
+from .inspection_text import inspection_lines
 
 PROGRESS_STYLES = ("auto", "json", "none")
 
@@ -102,6 +103,15 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     plain_console().print(table_of(header, rows))
 
 
+def summed_up(what: str, report: Mapping[str, Any]) -> str:
+    """A plan's or a simulation's main figures."""
+    from ..formats.report_page import clock
+
+    text = f"{what} in {clock(report['makespan_s'])}, {report['no_fly_m']:g} m in no-fly zones"
+    closest_m = report["closest_m"]
+    return f"{text}." if closest_m is None else f"{text}, closest approach {closest_m:.0f} m."
+
+
 def print_plan(report: Mapping[str, Any], folder: Path) -> None:
     from ..formats.report_page import clock
 
@@ -116,14 +126,8 @@ def print_plan(report: Mapping[str, Any], folder: Path) -> None:
             for each in report["vehicles"]
         ],
     )  # fmt: skip
-    closest = (
-        "" if report["closest_m"] is None else f", closest approach {report['closest_m']:.0f} m"
-    )
     covered = f"{report['coverage_pct']:.2f} % of {report['area_km2']:.4g} km² covered"
-    print(
-        f"\n{'There and back' if report['method'] == 'goto' else covered} in "
-        f"{clock(report['makespan_s'])}, {report['no_fly_m']:g} m in no-fly zones{closest}."
-    )
+    print(f"\n{summed_up('There and back' if report['method'] == 'goto' else covered, report)}")
     print(
         f"Missions: {folder.resolve() / 'missions'}\nReport:   {folder.resolve() / 'report.html'}"
     )
@@ -134,14 +138,8 @@ def print_inspection(found: Mapping[str, Any]) -> None:
         rows = found["vehicles"]
         used = [column for column in rows[0] if any(row[column] is not None for row in rows)]
         _print_table(used, [[row[column] for column in used] for row in rows])
-    elif "land_km2" in found:
-        print(f"Coastline: {found['shore_km']:g} km of shore, {found['land_km2']:g} km² of land")
     else:
-        print(f"Areas: {found['areas']}, with {found['holes']} holes; {found['area_km2']:g} km²")
-        print(f"No-fly zones: {found['zones']}; {found['no_fly_km2']:g} km²")
-        print(f"Launch points: {len(found['launches'])}")
-        for launch in found["launches"]:
-            print(f"  {launch['name']}: {launch['latitude']},{launch['longitude']}")
+        print("\n".join(map(plain, inspection_lines(found))))
 
 
 def print_check(found: Mapping[str, Any]) -> None:

@@ -41,7 +41,7 @@ def plan(
 @with_options(of="inspect")
 def inspect(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A site, zones, a coastline or a fleet.")
+        Path, typer.Argument(metavar="FILE", help="A site, zones, a coast, a fleet or terrain.")
     ],
     kind: Annotated[
         str | None,
