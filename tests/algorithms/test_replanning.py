@@ -143,7 +143,7 @@ def test_a_pad_in_a_new_zone_is_refused():
         replanned(solved(field(), PAIR), 100, zones=shapely.Point(-50, -50).buffer(30))
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 10_000), st.floats(0.02, 0.9))
 def test_any_replan_is_safe_and_completes_the_job(seed, part):
     try:

@@ -1,12 +1,11 @@
 import json
-import signal
 import subprocess
 import sys
 
 import pytest
 import shapely
 
-from builders import AREA, DATA, DEMO, HEADER, ZONE, Place, contents, fleet_file, site_file
+from builders import AREA, DATA, HEADER, ZONE, Place, contents, fleet_file, site_file
 from plans import run
 
 ENGINE = [sys.executable, "-P", "-m", "fleetcover.engine"]
@@ -98,16 +97,21 @@ def test_a_fleet_can_be_described_by_flags_and_progress_comes_as_json(tmp_path):
     assert len(list((tmp_path / "out" / "missions").iterdir())) == 2
 
 
-def test_being_stopped_leaves_the_earlier_plan(earlier):
-    before = contents(earlier)
-    job = [DEMO / "salamina.geojson", "--fleet", DEMO / "three_quads.csv", "--effort", "best"]
-    command = [*ENGINE, "plan", *job, "--out", earlier, "--progress", "json"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
-        next(line for line in child.stderr if "Sharing" in line)
-        child.send_signal(signal.SIGTERM)
-        assert "Cancelled" in child.stderr.read()
-    assert child.returncode == 1
-    assert contents(earlier) == before
+STOPPED_WHILE_WRITING = """
+import signal
+from fleetcover.engine import cli, saving
+saving.write_plan = lambda *_: signal.raise_signal(signal.SIGTERM)
+cli.main()
+"""
+
+
+def test_being_stopped_leaves_the_earlier_plan(earlier, tmp_path):
+    before = contents(earlier.parent)
+    job = [site_file(tmp_path), "--swath=90", "--speed=9", "--effort=quick", "--out", earlier]
+    command = [sys.executable, "-P", "-c", STOPPED_WHILE_WRITING, "plan", *job]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, "Cancelled" in done.stderr) == (1, True)
+    assert contents(earlier.parent) == before
 
 
 def test_inspect_gives_true_areas_and_the_fleets_rows(tmp_path):
@@ -116,7 +120,8 @@ def test_inspect_gives_true_areas_and_the_fleets_rows(tmp_path):
     assert [launch["name"] for launch in site["launches"]] == ["home"]
     fleet = json.loads(run("inspect", fleet_file(tmp_path), "--json").stdout)
     assert [(row["name"], row["swath_m"]) for row in fleet["vehicles"]] == [("a", 40), ("b", 40)]
-    assert "Launch points: 3" in run("inspect", DATA / "three_fields.geojson").stdout
+    text = run("inspect", DATA / "three_fields.geojson").stdout
+    assert "Launch points: 3" in text and "\n  2. " in text
 
 
 @pytest.mark.parametrize(

@@ -120,10 +120,10 @@ def test_nothing_is_commanded_without_a_yes_or_the_right_mission(field, tmp_path
 
 
 def test_hold_stops_a_vehicle_and_resume_lets_it_go_on(field, tmp_path):
-    with field.serving(folder := copied("boat", tmp_path)):
+    with field.serving(folder := copied("boat", tmp_path), speed=12):
         assert field.run("upload", folder, "--max-leg=100").exit_code == 0
         assert field.run("start", folder, "--yes").exit_code == 0
-        field.watch(folder, 40)
+        field.watch(folder, 12)
         assert field.run("hold", folder, "--yes").exit_code == 0
         held, later = (field.watch(folder, 5)["vehicles"][0] for _ in range(2))
         assert (later["mode"], later["latitude"]) == ("Hold", held["latitude"])
