@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..geometry import grow, polygonal, step_lengths, without_repeats, without_straight_points
+from ..geometry import grow, polygonal, step_lengths, subdivided, without_repeats, without_straight_points
 from ..job import Job, Member
 from ..model import Array, Geometry
 from ..space.router import INNER_SLACK_M, Router
@@ -51,6 +51,10 @@ def link(job: Job, member: Member, router: Router, strokes: Sequence[Array]) -> 
     """Runs, in order. The vehicle goes from one to the next at its transit altitude."""
     runs: list[list[Array]] = []
     outset = member.outset
+    if strokes and outset is None:
+        strokes = [*_lead(job, member, router, strokes[0][0]), *strokes]
+    if strokes:
+        strokes = [*strokes, *(each[::-1] for each in _lead(job, member, router, strokes[-1][-1]))]
     if strokes and outset and abs(outset.level_m - member.vehicle.altitude_m) < SAME_LEVEL_M:
         way = _level_way(job, member, router, outset.ways.source, strokes[0][0])
         runs += [] if way is None else [[way]]  # it goes on from where it is
@@ -60,7 +64,21 @@ def link(job: Job, member: Member, router: Router, strokes: Sequence[Array]) -> 
             runs.append([stroke])
         else:
             runs[-1] += [way, stroke]
-    return [without_straight_points(np.concatenate(run)) for run in runs]
+    lines = [without_straight_points(np.concatenate(run)) for run in runs]
+    return [line for line in lines if len(line) > 1]
+
+
+def _lead(job: Job, member: Member, router: Router, place: Array) -> list[Array]:
+    """The last stretch of the way from the pad, as far as it can sense in the vehicle's space."""
+    if job.options.as_published or not np.isfinite(member.ways.lengths(place[None])[0]):
+        return []
+    way, step_m = member.ways.ways(place[None])[0], member.vehicle.swath_m / 4
+    line = subdivided(way, step_lengths(way) / step_m)[0][1:]
+    shapely.prepare(job.coverable)
+    fit = router.holds(line) & shapely.contains_xy(job.coverable, *line.T)
+    fit = fit[:-1] & clear_steps(router.walls, line)
+    lead = line[np.flatnonzero(np.r_[True, ~fit])[-1] :]
+    return [without_straight_points(lead)] if len(lead) > 4 else []
 
 
 def _level_way(job: Job, member: Member, router: Router, start: Array, end: Array) -> Array | None:

@@ -11,9 +11,12 @@ from ..motion import corner_loss_s
 from ..smoothing import curve_within, thinned
 from ..space.router import Router
 from .linking import dab
-from .polish import MOST_GROWTH, MOVABLE, SENSES, SHORTEST_STEP_M, shift_corners, visit_spots
+from .polish import shift_corners, visit_spots
 from .route import Route
 from .samples import Samples
+from .window import MOST_GROWTH, MOVABLE, SENSES, SHORTEST_STEP_M
+
+TRIES = {"quick": 20, "normal": 40, "best": 80}  # random moves for each corner, in one pass
 
 
 class PivotingRoute(Route):
@@ -51,7 +54,8 @@ class PivotingRoute(Route):
     def shift_corners(self, price: float, spare: int, twist: float) -> None:
         spare = self._trim_ends(price, spare)
         track, size = self._roomy_track(len(self._track)), len(self._track)
-        self._track = track[: shift_corners(self._terms(price), track, size, spare, twist)[0]]
+        search = TRIES[self.member.options.effort], int(twist * 1e6)
+        self._track = track[: shift_corners(self._terms(price), track, size, spare, *search)[0]]
 
     def _trim_ends(self, price: float, spare: int) -> int:
         """Begin later and end earlier, where the first and last metres cover too little."""

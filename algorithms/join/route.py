@@ -12,8 +12,8 @@ from ..geometry import grow
 from ..job import Member
 from ..model import Array, Geometry, Options
 from ..space.router import Router
-from .polish import Terms
 from .samples import Samples, stamp
+from .window import Terms
 
 
 class Route(ABC):

@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import shapely
@@ -13,7 +12,7 @@ import shapely
 from ..balance import Pace, fair_shares, given_shares, guessed_pace, measured_pace
 from ..geometry import edges_of, grow
 from ..halving import first_territories
-from ..job import Job
+from ..job import Job, Member
 from ..join.coverage import Fitter
 from ..join.linking import own_router
 from ..join.sorties import finish_s
@@ -25,6 +24,7 @@ from ..space.router import Router
 from ..subdivision import merged
 from ..turning.linking import drivable_lanes
 from .blocks import cut_into_blocks
+from .combs import combed
 from .lanes import Pattern, best_pattern, lay_lanes, likely_angles
 from .parts import split_into_parts
 from .territories import settle_borders, without_helpers
@@ -138,7 +138,13 @@ class _Sweep:
         regions = regions_of(blocks, owner, len(fleet))
         routers = [own_router(job, regions, index) for index in fleet]
         lanes = [self._lanes(owner == index, routers[index], index) for index in fleet]
-        order = partial(order_strokes, kicks_per_stroke=KICKS[job.options.effort], seed=seed)
+        kicks = KICKS[job.options.effort]
+
+        def order(own: list[Array], member: Member, router: Router) -> list[Array]:
+            if member.vehicle.radius_m or not own:
+                return order_strokes(own, member, router, kicks, seed)
+            return combed(np.array(own), member, router, kicks, seed)
+
         with ThreadPoolExecutor() as pool:
             strokes = tuple(pool.map(order, lanes, job.members, routers))
         routes = routes_of(job, Allocation(regions, strokes), routers, self.fitter)
