@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
+from .compiled import compiled
 from .model import Array
 from .network import Network
 
@@ -40,6 +41,8 @@ def _halve(
     ground: Array, crew: Array, rng: np.random.Generator,
 ) -> list[tuple[Array, Array]]:  # fmt: skip
     borders, steps = (graph[ground][:, ground] for graph in (network.borders_m, network.steps_m))
+    links = borders.tocoo()
+    pairs = np.array([links.row, links.col], np.int64)
     distances = np.minimum(distances_m[:, ground], UNREACHABLE_M)
     sizes, centres = sizes[ground], network.centres[ground]
     span_m = math.hypot(*np.ptp(centres, axis=0))
@@ -52,12 +55,11 @@ def _halve(
         fields += [back, along - back]
     fields.append(distances[crew[trips[crew].argmax()]])
 
-    def side_cost_m(side: Array, team: Array) -> float:
-        _, piece = connected_components(steps[side][:, side], directed=False)
-        masses = np.bincount(piece, sizes[side])
+    def side_cost_m(side: Array, team: Array, piece: Array) -> float:
+        masses = np.bincount(piece[side], sizes[side])
         # A cut-off piece means a hop there and back, or trouble for the neighbour who takes it.
         stray_m = 4 * span_m * np.minimum(1 - masses.max() / masses.sum(), SMALLEST_FRAGMENT)
-        near = distances[team][:, side]
+        near = distances[team[:, None], side]
         mean = near @ sizes[side] / masses.sum()
         return float(stray_m + (2 * near.min(axis=1) + (2 * trips[team] - 1.5) * mean).sum())
 
@@ -71,8 +73,27 @@ def _halve(
         size = sizes.sum() * wanted[teams[0]].sum() / wanted[crew].sum()
         cut = min(max(int(np.searchsorted(np.cumsum(sizes[order]), size)), 1), len(order) - 1)
         sides = order[:cut], order[cut:]
-        cost_m = borders[sides[0]][:, sides[1]].sum() + sum(map(side_cost_m, sides, teams))
+        is_low = np.bincount(sides[0], minlength=len(ground)) > 0
+        is_cut = is_low[links.row] != is_low[links.col]
+        piece = _pieces(pairs, is_cut, len(ground))
+        cost_m = links.data[is_cut].sum() / 2 + sum(map(side_cost_m, sides, teams, (piece, piece)))
         options.append(
             (cost_m, [(ground[side], team) for side, team in zip(sides, teams, strict=True)])
         )
     return min(options, key=lambda option: option[0])[1]
+
+
+@compiled
+def _pieces(pairs: Array, is_cut: Array, count: int) -> Array:
+    """Each face's connected piece. scipy would spend ten times as long on setting this up."""
+    piece = np.arange(count)
+    for link in range(len(is_cut)):
+        if not is_cut[link]:
+            one, other = pairs[0, link], pairs[1, link]
+            while piece[one] != piece[other]:
+                if piece[one] < piece[other]:
+                    one, other = other, one
+                piece[one], one = piece[other], piece[one]
+    for face in range(count):
+        piece[face] = piece[piece[face]]
+    return piece

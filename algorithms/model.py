@@ -218,6 +218,11 @@ class Options:
     wind_mps: float = 0.0
     wind_from_deg: float = 0.0
 
+    @property
+    def sweep_angle(self) -> float | None:
+        """Counterclockwise from east, in radians."""
+        return None if self.sweep_angle_deg is None else math.radians(90 - self.sweep_angle_deg)
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:

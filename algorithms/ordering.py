@@ -16,6 +16,7 @@ from .compiled import compiled, plain_int
 from .job import Member
 from .model import Array
 from .motion import corner_loss_s
+from .parallel import side_by_side
 from .space.router import Router
 from .space.visibility import Graph, search
 from .space.walls import Walls, is_clear
@@ -62,7 +63,8 @@ def search_order(
     near[:2, 2:] = np.argsort(ends[2:, 4:].T, kind="stable")[:, : near.shape[1] - 2] + 2
     near[:, :2] = 0, 1
     kicks = min(kicks_per_stroke * len(strokes), MOST_KICK_WORK // len(ends))
-    return np.argsort(_search_tour(links, near, kicks, seed))[2::2] - 2
+    with side_by_side():
+        return np.argsort(_search_tour(links, near, kicks, seed))[2::2] - 2
 
 
 def link_seconds(strokes: Sequence[Array], member: Member, router: Router, pairs: Array) -> Array:

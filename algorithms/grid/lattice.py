@@ -9,7 +9,7 @@ import shapely
 
 from ..geometry import chords, edges_of, frame_of, ragged_range
 from ..model import Array, Geometry
-from ..sweep.lanes import likely_angles
+from ..sweep.patterns import likely_angles
 from .cells import block_counts
 
 MOST_TRIED_SQUARES = 30_000_000  # over all the lattices that are tried

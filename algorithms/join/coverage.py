@@ -2,9 +2,11 @@
 
 One price on uncovered ground holds for the whole fleet. It is raised or lowered until just the
 allowed amount stays uncovered, so the gaps that remain are those that cost most time to close.
+A vehicle that would finish late pays less of it, and one that would finish early more.
 """
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Callable, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -12,22 +14,25 @@ import shapely
 
 from ..geometry import footprint
 from ..job import Job
+from ..model import Array, Geometry
+from ..parallel import in_parallel
 from .route import Route
 from .samples import Samples, scatter
 
-FIRST_PRICE, LOWEST_PRICE = 12.0, 0.5
+# At a price of 1 even a lane in open water only just pays. Prices are scaled about this base.
+BASE_PRICE, LOWEST_PRICE, HIGHEST_FIRST_PRICE = 0.8, 0.9, 12.0
 OVERDRAFT = 1.5  # gaps opened beyond this many times the allowance close only in zigzags
 ROOMY = 0.08  # with more of the area allowed to stay uncovered, trying every gap is too slow
 UNLIMITED = 1 << 40
 SAFETY_PCT = 0.01  # above the wanted coverage, for other people's rounding
 GOLDEN = 0.618034  # its multiples, less their whole part, never repeat and spread evenly
+URGENCY, MOST_WEIGHT = 25.0, 5.0  # how a route's price follows its lead on the others
 
 
 class Fitter:
-    """Remembers its price, so that a later fit of similar routes starts near the answer."""
-
     def __init__(self, job: Job) -> None:
-        self._job, self._price, self._passes = job, FIRST_PRICE, 0
+        self._job, self._passes = job, 0
+        self._weights: dict[Route, float] = {}
         swaths = [member.vehicle.swath_m for member in job.members]
         self.samples: Samples = scatter(job.coverable, min(fmean(swaths), 2 * min(swaths)))
         target_m2 = job.site.target.area
@@ -35,76 +40,122 @@ class Fitter:
         left_m2 = budget_m2 - (job.site.left.area - job.coverable.area)
         # Where the wanted coverage is out of reach, it is asked of what can be reached.
         self._allowed_m2 = left_m2 if left_m2 > 0 else budget_m2 * job.coverable.area / target_m2
+        self._allowed = self._allowed_m2 / self.samples.each_m2
+        # A first guess. Gaps lie along the boundary, in a strip whose width falls with the price.
+        strip = self._allowed_m2 / job.coverable.length / fmean(swaths)
+        self.price = min(1 + 0.02 / max(strip, 1e-3) ** 1.5, HIGHEST_FIRST_PRICE)
 
-    def reset(self) -> Samples:
-        """Samples that nothing covers, for a new set of routes."""
-        self.samples = self.samples.cleared()
-        return self.samples
+    def fresh(self) -> "Fitter":
+        """One with the same price and nothing covered, for a set of routes to be tried."""
+        other = copy.copy(self)
+        other.samples = self.samples.cleared()
+        return other
 
-    def settle(self, routes: Sequence[Route], passes: int) -> None:
-        """Trade time against gaps, ending near the wanted coverage on either side of it."""
-        allowed = self._allowed_m2 / self.samples.each_m2
-        roomy = ROOMY * self._job.coverable.area / self.samples.each_m2
+    def gaps_m2(self, regions: Sequence[Geometry]) -> Array:
+        gaps, sizes = self.samples.gaps()
+        region, gap = shapely.STRtree(shapely.points(gaps)).query(regions, "intersects")
+        return np.bincount(region, sizes[gap], len(regions)) * self.samples.each_m2
+
+    def sketch(self, routes: Sequence[Route], passes: int) -> None:
+        """A rough fit at one price, after which sets of routes can be compared."""
+        crew = _Crew(routes)
         for _ in range(passes):
-            self._close_gaps(routes, self._price, int(allowed) if allowed > roomy else -UNLIMITED)
-            self._shift(routes, self._price, int(OVERDRAFT * allowed))
-            ratio = (self.samples.uncovered() + 1) / (allowed + 1)
-            self._price *= float(np.clip(ratio, 0.5, 2))
-            self._price = min(max(self._price, LOWEST_PRICE), Route.highest_price)
+            self._trade(crew)
+        self._reprice()
+
+    def settle(self, routes: Sequence[Route], passes: int, finishes_s: Array) -> None:
+        """Trade time against gaps, ending near the wanted coverage on either side of it."""
+        crew, weights = _Crew(routes), np.ones(len(routes))
+        besides_s = finishes_s - [route.seconds for route in routes]
+        for _ in range(passes):
+            ends_s = besides_s + [route.seconds for route in routes]
+            lead = np.log(ends_s.mean() / ends_s)
+            weights *= np.exp(np.clip(URGENCY * lead, -0.7, 0.7))
+            weights = np.clip(
+                weights / np.exp(np.log(weights).mean()), 1 / MOST_WEIGHT, MOST_WEIGHT
+            )
+            self._weights = dict(zip(routes, weights.tolist(), strict=True))
+            self._trade(crew)
+            self._reprice()
 
     def finish(self, routes: Sequence[Route]) -> None:
         """End at the wanted coverage, measured exactly, or as near it as the gaps allow."""
-        if not self._tighten(routes) and self._job.options.smoothing:
+        crew = _Crew(routes)
+        if not self._tighten(crew) and self._job.options.smoothing:
             # Smoothing itself opens more gaps than are allowed, so the curves have to be bent.
             for route in routes:
                 route.fix_shape(self._job.options)
-            self._tighten(routes)
+            self._tighten(crew)
 
-    def _tighten(self, routes: Sequence[Route]) -> bool:
-        allowed = int(self._allowed_m2 / self.samples.each_m2)
+    def _trade(self, crew: "_Crew") -> None:
+        is_roomy = self._allowed_m2 > ROOMY * self._job.coverable.area
+        self._close_gaps(crew, self.price, int(self._allowed) if is_roomy else -UNLIMITED)
+        overdraft = min((OVERDRAFT - 1) * self._allowed, 0.01 * self.samples.counts.size)
+        self._shift(crew, self.price, int(self._allowed + overdraft))
+
+    def _reprice(self) -> None:
+        ratio = (self.samples.uncovered() + 1) / (self._allowed + 1)
+        self.price = _scaled(self.price, float(np.clip(ratio**2, 0.4, 2.5)))
+
+    def _tighten(self, crew: "_Crew") -> bool:
+        allowed = int(self._allowed)
         for attempt in range(12):
-            reached = self._reach(routes, allowed)
+            reached = self._reach(crew, allowed)
             if attempt == 0:
-                self._shift(routes, self._price, allowed)
+                self._use_up(crew, allowed)
             # Routes learn where the samples are, so the true gaps are a little larger.
-            excess_m2 = self._uncovered_m2(routes) - self._allowed_m2
+            excess_m2 = self._uncovered_m2(crew.routes) - self._allowed_m2
             if excess_m2 <= 0 or not reached or not self.samples.uncovered():
                 break
             extra = int(1.2 * excess_m2 / self.samples.each_m2) + 2**attempt
             allowed = max(self.samples.uncovered() - extra, 0)
         return excess_m2 <= 0
 
-    def _reach(self, routes: Sequence[Route], allowed: int) -> bool:
-        price, growth = self._price, 1.2
-        highest = max((route.highest_price for route in routes), default=price)
+    def _use_up(self, crew: "_Crew", allowed: int) -> None:
+        """Give up ground, the dearest first, until little more is covered than is wanted."""
+        price = self.price
+        for _ in range(12):
+            self._shift(crew, price, allowed)
+            spare_m2 = (allowed - self.samples.uncovered()) * self.samples.each_m2
+            if spare_m2 * price < 1e-3 * self._job.coverable.area or self._job.site.last_seen:
+                break
+            price = _scaled(price, 0.6)
+
+    def _reach(self, crew: "_Crew", allowed: int) -> bool:
+        price, growth = self.price, 1.2
+        highest = max((route.highest_price for route in crew.routes), default=price)
         while (before := self.samples.uncovered()) > allowed:
-            self._close_gaps(routes, price, allowed)
+            self._shift(crew, price, allowed)
             if self.samples.uncovered() > allowed:
-                self._shift(routes, price, allowed)
+                self._close_gaps(crew, price, allowed)
             if price >= highest and before - self.samples.uncovered() <= (before - allowed) // 20:
                 return False
-            price, growth = (
-                min(price * growth, highest),
-                growth**1.4 if growth < 10 else growth,
-            )
+            price, growth = min(price * growth, highest), growth**1.4 if growth < 10 else growth
         return True
 
-    def _close_gaps(self, routes: Sequence[Route], price: float, allowed: int) -> None:
+    def _close_gaps(self, crew: "_Crew", price: float, allowed: int) -> None:
         gaps, _ = self.samples.gaps()
-        for route in routes:
-            route.bend_to_gaps(gaps, price, allowed - self.samples.uncovered())
+        self._each(crew, price, allowed, lambda route, *terms: route.bend_to_gaps(gaps, *terms))
         gaps, sizes = self.samples.gaps()
-        for route in routes:
-            route.detour_to_gaps(gaps, sizes, price, allowed - self.samples.uncovered())
+        self._each(
+            crew, price, allowed, lambda route, *terms: route.detour_to_gaps(gaps, sizes, *terms)
+        )
 
-    def _shift(self, routes: Sequence[Route], price: float, allowed: int) -> None:
+    def _shift(self, crew: "_Crew", price: float, allowed: int) -> None:
         self._passes += 1
         if self._job.site.last_seen:  # a search gives up no ground to save time
             allowed = 0
-        for route in routes:
-            route.shift_corners(
-                price, allowed - self.samples.uncovered(), self._passes * GOLDEN % 1
-            )
+        twist = self._passes * GOLDEN % 1
+        self._each(crew, price, allowed, lambda route, *terms: route.shift_corners(*terms, twist))
+
+    def _each(self, crew: "_Crew", price: float, allowed: int, change: Callable[..., None]) -> None:
+        """Change each route, at its own price and with its part of the samples to spare."""
+        waiting = len(crew.routes)
+        for team in crew.teams:
+            spare = (allowed - self.samples.uncovered()) // waiting
+            prices = [_scaled(price, self._weights.get(route, 1.0)) for route in team]
+            in_parallel(change, team, prices, [spare] * len(team))
+            waiting -= len(team)
 
     def _uncovered_m2(self, routes: Sequence[Route]) -> float:
         seen = [
@@ -113,3 +164,20 @@ class Fitter:
             for part in footprint(route.flown(self._job.options), route.member.vehicle.swath_m)
         ]
         return float(self._job.coverable.difference(shapely.union_all(seen)).area)
+
+
+def _scaled(price: float, factor: float) -> float:
+    return min(max(BASE_PRICE + (price - BASE_PRICE) * factor, LOWEST_PRICE), Route.highest_price)
+
+
+class _Crew:
+    """Routes in teams whose members share no samples, and so can be changed at the same time."""
+
+    def __init__(self, routes: Sequence[Route]) -> None:
+        self.routes = routes
+        self.teams: list[list[Route]] = []
+        for route in routes:
+            apart = (team for team in self.teams if not any(map(route.is_near, team)))
+            if (team := next(apart, None)) is None:
+                self.teams.append(team := [])
+            team.append(route)

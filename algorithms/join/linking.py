@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..geometry import grow, polygonal, step_lengths, subdivided, without_repeats, without_straight_points
+from ..geometry import (
+    grow,
+    polygonal,
+    step_lengths,
+    subdivided,
+    without_repeats,
+    without_straight_points,
+)
 from ..job import Job, Member
 from ..model import Array, Geometry
 from ..space.router import INNER_SLACK_M, Router

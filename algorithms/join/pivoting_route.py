@@ -8,6 +8,7 @@ from ..geometry import segments_of, step_lengths, without_straight_points
 from ..job import Member
 from ..model import Array, Geometry, Options
 from ..motion import corner_loss_s
+from ..parallel import side_by_side
 from ..smoothing import curve_within, thinned
 from ..space.router import Router
 from .linking import dab
@@ -55,7 +56,8 @@ class PivotingRoute(Route):
         spare = self._trim_ends(price, spare)
         track, size = self._roomy_track(len(self._track)), len(self._track)
         search = TRIES[self.member.options.effort], int(twist * 1e6)
-        self._track = track[: shift_corners(self._terms(price), track, size, spare, *search)[0]]
+        with side_by_side():
+            self._track = track[: shift_corners(self._terms(price), track, size, spare, *search)[0]]
 
     def _trim_ends(self, price: float, spare: int) -> int:
         """Begin later and end earlier, where the first and last metres cover too little."""
@@ -92,7 +94,8 @@ class PivotingRoute(Route):
         # At a low price no long bend pays, and there are many gaps to try it on.
         spots = spots[np.argsort(away, kind="stable")[: (away < price * self._radius).sum()]]
         track, size = self._roomy_track(len(spots)), len(self._track)
-        self._track = track[: visit_spots(self._terms(price), track, size, spots, spare)[0]]
+        with side_by_side():
+            self._track = track[: visit_spots(self._terms(price), track, size, spots, spare)[0]]
 
     def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
         """Go to the far end of whole gaps, round corners or by a hop, where no bend would pay."""
@@ -116,10 +119,10 @@ class PivotingRoute(Route):
         stroke = dab(self._router, spot)
         if stroke is None:
             return 0
-        before = self._samples.uncovered()
+        gained = self._would_cover(stroke)
         stop, resume = [*foot, 0.0, 0.0], [*foot, 1.0, 0.0]
         self._insert(row, np.vstack([stop, _rows(stroke), resume]))
-        return before - self._samples.uncovered()
+        return gained
 
     def _insert(self, row: int, added: Array) -> None:
         self._stamp(self._track[row : row + 2], -1)

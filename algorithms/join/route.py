@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from ..geometry import grow
 from ..job import Member
 from ..model import Array, Geometry, Options
+from ..motion import clock_of
 from ..space.router import Router
 from .samples import Samples, stamp
 from .window import Terms
@@ -34,6 +35,17 @@ class Route(ABC):
     @property
     @abstractmethod
     def runs(self) -> list[Array]: ...
+
+    @property
+    def seconds(self) -> float:
+        """The time that the runs take."""
+        vehicle = self.member.vehicle
+        return sum(clock_of(vehicle, np.c_[run[:, :2], 0 * run[:, 0]])[-1] for run in self.runs)
+
+    def is_near(self, other: "Route") -> bool:
+        """Whether a change to one might be judged by samples that the other can cover."""
+        reach_m = 3 * (self._radius + other._radius) + 4 * self._samples.size
+        return bool(self._router.space.dwithin(other._router.space, reach_m))
 
     @abstractmethod
     def shift_corners(self, price: float, spare: int, twist: float) -> None: ...

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from .. import ratios
@@ -17,18 +18,17 @@ from .pivoting_route import PivotingRoute
 from .route import Route
 from .samples import Samples
 from .sortie import Sortie
-from .sorties import split
+from .sorties import finish_s, split
 
-SETTLING_PASSES = {"quick": 2, "normal": 5, "best": 12}
+SETTLING_PASSES = {"quick": 2, "normal": 8, "best": 20}
 
 
 def routes_of(
     job: Job, allocation: Allocation, routers: Sequence[Router], fitter: Fitter
 ) -> dict[int, Route]:
     """The linked strokes of each vehicle that has any, by its place in the fleet."""
-    samples = fitter.reset()
     parts = zip(job.members, allocation.regions, routers, allocation.strokes, strict=True)
-    routes = [_route(job, *each, samples) for each in parts]
+    routes = [_route(job, *each, fitter.samples) for each in parts]
     return {index: route for index, route in enumerate(routes) if route is not None}
 
 
@@ -74,6 +74,10 @@ def join(job: Job, allocation: Allocation, fitter: Fitter) -> Joined:
             "turn_intensity_deg": ratios.turn_intensity(curves),
         }
     if not job.options.as_published:
-        fitter.settle(list(routes.values()), SETTLING_PASSES[job.options.effort])
+        finishes_s = [
+            finish_s(each.member, split(each.member, each.runs)) for each in routes.values()
+        ]
+        passes = SETTLING_PASSES[job.options.effort]
+        fitter.settle(list(routes.values()), passes, np.array(finishes_s))
         fitter.finish(list(routes.values()))
     return Joined({index: route.flown(job.options) for index, route in routes.items()}, figures)

@@ -78,7 +78,11 @@ def open_window(
 ) -> None:
     """Fill in the fixed points for rows `first` to `last`, round the window's own corners."""
     put(window, 0, point(track, first - 1 if first > 0 and track[first - 1, SENSES] else first))
-    put(window, count - 1, point(track, last + 1 if last + 1 < size and track[last, SENSES] else last))
+    put(
+        window,
+        count - 1,
+        point(track, last + 1 if last + 1 < size and track[last, SENSES] else last),
+    )
     for row, at, inward in ((first, 1, 1), (last, count - 2, -1)):
         end, corner = point(track, row), point(window, at + 2 * inward)
         is_near = distance(end, corner) < 1.25 * knee_m + SHORTEST_STEP_M
@@ -121,7 +125,10 @@ def at_stake(
                     within = squared_distance(line, x + pattern[0, k], y + pattern[1, k]) <= limit
                     others[k] += change * within
         for k in range(SIDE * SIDE):
-            found[0, size], found[1, size] = x + pattern[0, k] - knee[0], y + pattern[1, k] - knee[1]
+            found[0, size], found[1, size] = (
+                x + pattern[0, k] - knee[0],
+                y + pattern[1, k] - knee[1],
+            )
             size += others[k] <= 0
     stake = np.empty((3, size), np.float32)  # the last row is scratch for `left_bare`
     for k in range(size):

@@ -9,7 +9,7 @@ import shapely
 from ..errors import PlanningError, UnsuitedError
 from ..geometry import chord_ends, chords, edges_of, grow, polygonal, ragged_range, steps_of
 from ..model import Array, Geometry
-from ..sweep.lanes import likely_angles
+from ..sweep.patterns import likely_angles
 
 # Of the longest edge allowed. Over √3/2, a new point makes new long edges, right across the mesh.
 SEED_SPACING = 0.85

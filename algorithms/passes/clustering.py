@@ -9,7 +9,7 @@ from ..balance import given_shares
 from ..job import Job
 from ..join.coverage import Fitter
 from ..model import Allocation, Array, Progress
-from ..sweep.lanes import likely_angles
+from ..sweep.patterns import likely_angles
 from .layout import Layout, Tour, allocation_of, lay_passes
 from .tours import best_tour, tour_clock
 

@@ -17,7 +17,8 @@ from ..model import Allocation, Array, Cells, Geometry
 from ..network import Network, completed, network_of, pad_distances, regions_of
 from ..space.router import Router
 from ..subdivision import cutting_lines, faces_of, merged
-from ..sweep.lanes import Pattern, best_pattern, lay_lanes
+from ..sweep.lanes import Pattern, lay_lanes
+from ..sweep.patterns import best_pattern
 from ..turning.linking import drivable_lanes
 
 MOST_FACES = 15_000
@@ -52,12 +53,11 @@ class Layout:
 
 def lay_passes(job: Job, areas: Sequence[tuple[Geometry, Sequence[float]]], most: int) -> Layout:
     """Over each area, at the best of its angles or the user's, a narrowest swath apart."""
-    member, bearing = job.narrowest, job.options.sweep_angle_deg
+    member, fixed = job.narrowest, job.options.sweep_angle
     swath_m, patterns, passes = member.vehicle.swath_m, [], []
     for area, angles in areas:
         room = edges_of(member.survey_router.space.intersection(grow(area.envelope, swath_m)))
-        angles = angles if bearing is None else [math.radians(90 - bearing)]
-        patterns.append(best_pattern(area, room, member.vehicle, angles))
+        patterns.append(best_pattern(area, member.vehicle, angles if fixed is None else [fixed]))
         passes.append(lay_lanes(edges_of(area), room, patterns[-1]))
     if not 0 < (count := sum(map(len, passes))) <= most:
         raise UnsuitedError(

@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..geometry import edges_of, polygonal
 from ..grid import method as grid
 from ..grid.lattice import lattice_under
 from ..job import Job
@@ -19,11 +18,10 @@ from ..mesh.triangulation import SEED_SPACING, Mesh
 from ..methods import METHODS
 from ..model import Allocation, Array, Cells, Geometry
 from ..network import network_of, regions_of
-from ..ordering import KICKS, order_strokes
 from ..subdivision import faces_of
-from ..sweep.lanes import best_pattern, lay_lanes, likely_angles
+from ..sweep.lanes import FULL_PRICE
+from ..sweep.layouts import strokes_over
 from ..sweep.parts import split_into_parts
-from ..turning.linking import drivable_lanes
 from .edits import FOOTHOLD, NOBODY, following_cells, parts_within, solid, united
 
 Regions = tuple[Geometry, ...]  # one a vehicle
@@ -125,20 +123,10 @@ def _mesh_of(shapes: Array, region: Geometry, swath_m: float) -> Mesh | None:
 
 def _lanes(job: Job, regions: Regions, index: int) -> list[Array]:
     member, router, options = job.members[index], own_router(job, regions, index), job.options
-    ground, bearing = solid(regions[index] & job.coverable), options.sweep_angle_deg
-    if router.space.is_empty or ground.is_empty:
+    if (ground := solid(regions[index] & job.coverable)).is_empty:
         return []
-    room, lanes = edges_of(router.space), []
-    across_wind = [np.angle(1j * wind) % np.pi] if (wind := member.vehicle.wind_mps) else []
-    for part in split_into_parts(ground, member.vehicle) if bearing is None else [ground]:
-        angles = likely_angles(part, 4) + across_wind
-        angles = angles if bearing is None else [np.radians(90 - bearing)]
-        pattern = best_pattern(part, room, member.vehicle, angles)
-        lanes += list(lay_lanes(edges_of(polygonal(part)), room, pattern))
-    if member.vehicle.radius_m:
-        lanes = drivable_lanes(job, member, router, lanes)
-    kicks = KICKS[options.effort]
-    return order_strokes(lanes, member, router, kicks_per_stroke=kicks, seed=options.seed)
+    parts = [(part, None) for part in split_into_parts(job, ground, member.vehicle)]
+    return strokes_over(job, member, router, parts, FULL_PRICE, options.seed)
 
 
 def follow_runs(job: Job, regions: Regions, runs: Sequence[Sequence[Array]]) -> Allocation:

@@ -29,7 +29,9 @@ def combed(lanes: Array, member: Member, router: Router, kicks: int, seed: int) 
     gaps_m = np.linalg.norm(shores, axis=2)
     inset_m = np.minimum(END_INSET * np.maximum(gaps_m, swath_m), 0.4 * lengths[:, None])
     ends = lanes + inset_m[:, :, None] * inward
-    is_cut = (gaps_m > 0) & (lengths - inset_m.sum(axis=1) > gaps_m.sum(axis=1) + swath_m / 2)[:, None]
+    is_cut = (gaps_m > 0) & (lengths - inset_m.sum(axis=1) > gaps_m.sum(axis=1) + swath_m / 2)[
+        :, None
+    ]
     middles = ends + (gaps_m * is_cut)[:, :, None] * inward
     tips = ends[is_cut] + STOP_M * shores[is_cut] / gaps_m[is_cut][:, None]
     strokes = [*middles, *np.stack([ends[is_cut], tips], axis=1)]

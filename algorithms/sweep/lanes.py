@@ -1,16 +1,17 @@
-"""Straight lanes over a region, and the choice of their direction and offset."""
+"""Straight lanes over a region."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry import chord_ends, chords, edges_of, frame_of
-from ..model import Array, Geometry, Vehicle
+from ..geometry import chord_ends, chords, frame_of
+from ..model import Array, Vehicle
 from ..motion import corner_loss_s
 from ..turning.room import lead_in_m
 
 DIRECTIONS = np.arange(60) * np.pi / 60
+FULL_PRICE = 12.0  # of uncovered ground, from which a lane is laid for any strip of it
 SIDE_LANE_OFFSET = 0.4  # of a swath from its lane
 SHORTEST_SIDE_LANE = 2.0  # swaths; what is shorter is cheaper to take in with a bend
 
@@ -36,9 +37,10 @@ def widths_across(vectors: Array) -> Array:
     return np.abs(vectors @ np.array([-np.sin(DIRECTIONS), np.cos(DIRECTIONS)]))
 
 
-def lay_lanes(region: Array, room: Array, pattern: Pattern) -> Array:
+def lay_lanes(region: Array, room: Array, pattern: Pattern, price: float = FULL_PRICE) -> Array:
     """Lanes over the boundary `region`, within the boundary `room`, shaped (n, 2 ends, 2).
 
+    A lane is flown where enough of its swath lies in the region to pay at `price`.
     Where a shore runs beside a lane's line but not across it, a side lane takes in the strip.
     """
     spacing = pattern.spacing_m
@@ -51,15 +53,16 @@ def lay_lanes(region: Array, room: Array, pattern: Pattern) -> Array:
     def inside(edges: Array, shift: float) -> Array:
         return row.spans(*chords(edges, pattern.angle, offsets + shift))
 
-    shifts = (0.0, -SIDE_LANE_OFFSET * spacing, SIDE_LANE_OFFSET * spacing)
+    overhang = float(np.clip(0.5 - 1 / price, -SIDE_LANE_OFFSET, SIDE_LANE_OFFSET)) * spacing
+    shifts = (0.0, -overhang, overhang)
     wanted = [inside(region, shift) for shift in shifts]
     # Just off an edge that is no wall, a lane on its own line serves best.
-    beside = _overlap([*wanted], 1)
+    beside = _overlap(wanted, 1 if overhang > 0 else 3)
     lanes = _overlap([beside, inside(room, 0.0)], 2)
     lanes = lanes[lanes[:, 1] - lanes[:, 0] > spacing / 4]
     found, done = [row.ends(lanes, offsets, pattern.angle)], lanes + np.array([-0.5, 0.5]) * spacing
     not_done = np.r_[-np.inf, _overlap([done], 1).ravel(), np.inf].reshape(-1, 2)
-    for shift, spans in zip(shifts[1:], wanted[1:], strict=True):
+    for shift, spans in zip(shifts[1:], wanted[1:], strict=True) if overhang > 0 else ():
         side = _overlap([spans, inside(room, shift), not_done], 3)
         side = side[side[:, 1] - side[:, 0] > SHORTEST_SIDE_LANE * spacing]
         found.append(row.ends(side, offsets + shift, pattern.angle))
@@ -89,44 +92,3 @@ def _overlap(groups: Sequence[Array], least: int) -> Array:
     order = np.argsort(events, kind="stable")
     enough = np.cumsum(np.where(order < len(events) // 2, 1, -1)) >= least
     return events[order][np.diff(enough, prepend=False)].reshape(-1, 2)
-
-
-def best_pattern(
-    region: Geometry, room: Array, vehicle: Vehicle, angles: Sequence[float], *known: Pattern
-) -> Pattern:
-    """The cheapest of `known`, and of several offsets for each of `angles`."""
-    edges, end_m = edges_of(region), lane_end_m(vehicle)
-
-    def cost_m(pattern: Pattern) -> float:
-        lanes = lay_lanes(edges, room, pattern)
-        length_m = float(np.hypot(*(lanes[:, 1] - lanes[:, 0]).T).sum())
-        # Ground that the lanes miss has to be fetched later, and dearly.
-        missed_m = max(region.area / vehicle.swath_m - length_m, 0.0)
-        slowing = vehicle.speed_mps / vehicle.round_trip_speeds(np.array([pattern.angle]))[0]
-        return slowing * length_m + 2 * end_m * len(lanes) + 3 * missed_m
-
-    options = [each for angle in angles for each in _offsets(edges, angle, vehicle.swath_m)]
-    return min([*known, *options], key=cost_m)
-
-
-def _offsets(edges: Array, angle: float, spacing_m: float) -> Iterator[Pattern]:
-    """Patterns that are centred, that are flush with either side, and two more."""
-    across = edges[:, :2] @ frame_of(angle)[1]
-    low, high = across.min() + spacing_m / 2, across.max() - spacing_m / 2
-    centred = (low + high - np.ceil((high - low) / spacing_m - 1e-6) * spacing_m) / 2
-    for phase_m in (low, high, centred, centred + spacing_m / 3, centred - spacing_m / 3):
-        yield Pattern(angle, spacing_m, float(phase_m % spacing_m))
-
-
-def likely_angles(region: Geometry, count: int) -> list[float]:
-    """The directions in which fewest lanes end on the boundary, the longest edges' among them."""
-    edges = edges_of(region)
-    vectors = edges[:, 2:] - edges[:, :2]
-    longest = vectors[np.argsort(-np.hypot(*vectors.T), kind="stable")[:8]]
-    angles = np.r_[np.arctan2(longest[:, 1], longest[:, 0]) % np.pi, DIRECTIONS]
-    widths = np.abs(vectors @ np.array([-np.sin(angles), np.cos(angles)])).sum(axis=0)
-    chosen: list[float] = []
-    for angle in angles[np.argsort(widths, kind="stable")]:
-        if len(chosen) < count and all(abs(np.sin(angle - other)) > 0.1 for other in chosen):
-            chosen.append(float(angle))
-    return chosen

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..geometry import chords, edges_of, frame_of, polygons_of
+from ..job import Job
 from ..model import Array, Geometry, Vehicle
 from ..subdivision import face_edges, faces_of, lines_at, merged
 from .lanes import DIRECTIONS, lane_end_m, widths_across
@@ -19,7 +20,9 @@ CUT_ANGLES = DIRECTIONS[::5]
 CUT_PLACES = 16
 
 
-def split_into_parts(area: Geometry, vehicle: Vehicle) -> list[Geometry]:
+def split_into_parts(job: Job, area: Geometry, vehicle: Vehicle) -> list[Geometry]:
+    if job.options.sweep_angle is not None:
+        return [area]
     per_width = lane_end_m(vehicle) / vehicle.swath_m
     pieces, lines = polygons_of(area), [np.empty(0, object)]
     for _ in range(MOST_CUTS):

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..compiled import compiled, plain_int
 from ..join.polish import LEAST_GAIN_S
-from ..join.window import Terms
 from ..join.samples import SIDE, buckets_near, segment, squared_distance, stamp
+from ..join.window import Terms
 from ..model import Array
 from .dubins import Pose, advanced, clear_link, new_line, pose_at
 

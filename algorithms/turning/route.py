@@ -12,6 +12,7 @@ from ..job import Member
 from ..join.route import Route
 from ..join.samples import Samples
 from ..model import Array, Geometry
+from ..parallel import side_by_side
 from ..space.router import Router
 from .dubins import MOST_POINTS, drawn, new_line
 from .knees import with_knees
@@ -41,7 +42,7 @@ class TurningRoute(Route):
         return [drawn(self._router.walls, run, self._turn_m) for run in runs]
 
     def shift_corners(self, price: float, spare: int, twist: float) -> None:
-        with self._chain(len(self._track)) as chain:
+        with self._chain(len(self._track)) as chain, side_by_side():
             shift_poses(self._terms(price), chain, spare, int(twist * 1e6))
 
     def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None:
@@ -51,7 +52,7 @@ class TurningRoute(Route):
         if self._turn_m > 2 * self._radius:  # one wide bend takes in many gaps, and is slow to try
             squares = spots[order] // (self._turn_m / 2)
             order = order[np.sort(np.unique(squares, axis=0, return_index=True)[1])]
-        with self._chain(4 * len(order)) as chain:
+        with self._chain(4 * len(order)) as chain, side_by_side():
             visit_spots(self._terms(price), chain, np.c_[spots, feet, rows][order], spare)
 
     def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
