@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from .compiled import compiled, plain_int
+from .compiled import compiled, lean, plain_int
 from .job import Member
 from .model import Array
 from .motion import corner_loss_s
@@ -26,6 +26,7 @@ KICKS = {"quick": 2, "normal": 8, "best": 40}  # for each stroke, by effort
 NEIGHBOURS = 12
 BREADTHS = (8, 5, 3, 2)  # neighbours tried for the second to the fifth link of an exchange
 MOST_KICK_WORK = 200_000_000  # kicks × ends: every kick copies the tour
+KNOWN_PER_END = 150
 EPSILON_S = 1e-6
 
 
@@ -38,6 +39,7 @@ class Links(NamedTuple):
     speed: float
     hop_s: float  # added where the link has to leave the vehicle's own space
     turn_m: float
+    known: Array  # a hash table of pairs and their seconds
 
 
 def order_strokes(
@@ -82,7 +84,8 @@ def _links(strokes: Sequence[Array], member: Member, router: Router) -> Links:
     ends = np.zeros((len(places) + 2, 6))
     ends[2:] = np.c_[places, headings, np.minimum(np.c_[home_m, out_m] / speed, 1e6)]
     hop_s = member.level_change_s + 20.0
-    return Links(ends, router.graph, router.walls, speed, hop_s, member.vehicle.radius_m)
+    known = np.full((KNOWN_PER_END * len(ends), 2), -1.0)
+    return Links(ends, router.graph, router.walls, speed, hop_s, member.vehicle.radius_m, known)
 
 
 def chain_loops(loops: Sequence[Array], start: Array) -> list[Array]:
@@ -97,7 +100,7 @@ def chain_loops(loops: Sequence[Array], start: Array) -> list[Array]:
     return chained
 
 
-@compiled
+@lean
 def _least_cost(links: Links, i: int, j: int) -> float:
     ends = links.ends
     if i // 2 == j // 2:
@@ -107,15 +110,22 @@ def _least_cost(links: Links, i: int, j: int) -> float:
     return math.sqrt((ends[i, 0] - ends[j, 0]) ** 2 + (ends[i, 1] - ends[j, 1]) ** 2) / links.speed
 
 
-@compiled
-def _cost(links: Links, known: dict[int, float], i: int, j: int) -> float:
+@lean
+def _cost(links: Links, i: int, j: int) -> float:
     """Seconds from one end to another. Ways round zones are found only when they are asked for."""
     seconds = _least_cost(links, i, j)
     if min(i, j) < 2 or seconds == np.inf:
         return seconds
     key = min(i, j) * len(links.ends) + max(i, j)
-    if key in known:
-        return known[key]
+    slot = key * 2654435761 % 4294967291 % len(links.known)
+    if links.known[slot, 0] != key:
+        links.known[slot, 0], links.known[slot, 1] = key, _measured(links, min(i, j), max(i, j))
+    return links.known[slot, 1]
+
+
+@compiled
+def _measured(links: Links, i: int, j: int) -> float:
+    seconds = _least_cost(links, i, j)
     a, b, speed = links.ends[i], links.ends[j], links.speed
     if links.turn_m:
         seconds = _turning_m(links, a, b) / speed
@@ -130,15 +140,14 @@ def _cost(links: Links, known: dict[int, float], i: int, j: int) -> float:
         length = search(links.graph, links.walls, a[0], a[1], b[0], b[1], spread)[0]
         seconds = length / speed if length < np.inf else 1.2 * seconds + links.hop_s
         seconds += 3 * corner_loss_s(0.0, speed)
-    known[key] = seconds
     return seconds
 
 
 @compiled
 def _costs(links: Links, pairs: Array) -> Array:
-    known, seconds = {-1: 0.0}, np.empty(len(pairs))
+    seconds = np.empty(len(pairs))
     for row in range(len(pairs)):
-        seconds[row] = _cost(links, known, pairs[row, 0], pairs[row, 1])
+        seconds[row] = _cost(links, pairs[row, 0], pairs[row, 1])
     return seconds
 
 
@@ -156,7 +165,7 @@ def _turning_m(links: Links, a: Array, b: Array) -> float:
     return min(clear_m, max(round_m, open_m) + 4 * links.turn_m)
 
 
-@compiled
+@lean
 def _number(mate: Array, position: Array) -> None:
     """Count along the tour. Strokes are entered at even positions and left at odd ones."""
     end = 0
@@ -165,7 +174,7 @@ def _number(mate: Array, position: Array) -> None:
         end = mate[end ^ 1]
 
 
-@compiled
+@lean
 def _is_one_tour(chain: Array, size: int, position: Array) -> bool:
     """Whether unlinking chain[0:2], chain[2:4]... and linking the other pairs keeps one tour."""
     at = 0
@@ -185,14 +194,13 @@ def _is_one_tour(chain: Array, size: int, position: Array) -> bool:
     return False
 
 
-@compiled
+@lean
 def _find_exchange(
-    links: Links, known: dict[int, float], near: Array, near_s: Array,
-    mate: Array, link_s: Array, position: Array, chain: Array,
+    links: Links, near: Array, near_s: Array,
+    mate: Array, link_s: Array, position: Array, chain: Array, gains: Array, tried: Array,
 ) -> int:  # fmt: skip
     """Extend chain[0] to an exchange that saves time. Gives the chain's size, or 0."""
-    gains, tried = np.zeros(len(BREADTHS)), np.zeros(len(BREADTHS), np.int64)
-    chain[1], gains[0], depth = mate[chain[0]], link_s[chain[0]], 0
+    chain[1], gains[0], tried[0], depth = mate[chain[0]], link_s[chain[0]], 0, 0
     while depth >= 0:
         size, choice = 2 * depth + 4, tried[depth]
         loose = chain[size - 3]
@@ -210,7 +218,7 @@ def _find_exchange(
         if (
             gain - _least_cost(links, mate[end], chain[0]) > EPSILON_S
             and _is_one_tour(chain, size, position)
-            and gain - _cost(links, known, mate[end], chain[0]) > EPSILON_S
+            and gain - _cost(links, mate[end], chain[0]) > EPSILON_S
         ):
             return size
         if depth + 1 < len(BREADTHS):
@@ -219,7 +227,7 @@ def _find_exchange(
     return 0
 
 
-@compiled
+@lean
 def _double_bridge(near: Array, mate: Array, position: Array, chain: Array) -> int:
     """Write into `chain` a random reconnection of four nearby links. Gives its size, or 0."""
     end, found = np.random.randint(len(mate)), 0
@@ -249,11 +257,10 @@ def _search_tour(links: Links, near: Array, kicks: int, seed: int) -> Array:
     """Each end's position in the best tour found. `near` lists each end's likely mates."""
     np.random.seed(seed)
     count = len(near)
-    known = {-1: 0.0}
     near_s = np.empty(near.shape)
     for i in range(count):
         for k in range(near.shape[1]):  # an insertion sort, cheapest first
-            end, seconds, at = near[i, k], _cost(links, known, i, near[i, k]), k
+            end, seconds, at = near[i, k], _cost(links, i, near[i, k]), k
             while at > 0 and near_s[i, at - 1] > seconds:
                 near[i, at], near_s[i, at] = near[i, at - 1], near_s[i, at - 1]
                 at -= 1
@@ -267,11 +274,12 @@ def _search_tour(links: Links, near: Array, kicks: int, seed: int) -> Array:
             if mate[end] < 0 and _least_cost(links, loose, end) < least:
                 nearest, least = end, _least_cost(links, loose, end)
         mate[loose], mate[nearest] = nearest, loose
-        link_s[loose] = link_s[nearest] = _cost(links, known, loose, nearest)
+        link_s[loose] = link_s[nearest] = _cost(links, loose, nearest)
         loose = nearest ^ 1
 
     best_mate, best_link_s, best_s = mate.copy(), link_s.copy(), np.inf
     chain = np.zeros(2 * len(BREADTHS) + 2, np.int64)
+    gains, tried = np.zeros(len(BREADTHS)), np.zeros(len(BREADTHS), np.int64)
     waiting = list(range(count))
     for kick in range(kicks + 1):
         _number(mate, position)
@@ -280,13 +288,13 @@ def _search_tour(links: Links, near: Array, kicks: int, seed: int) -> Array:
             for at in range(1, size, 2):
                 i, j = chain[at], chain[(at + 1) % size]
                 mate[i], mate[j] = j, i
-                link_s[i] = link_s[j] = _cost(links, known, i, j)
+                link_s[i] = link_s[j] = _cost(links, i, j)
                 waiting.append(i)
                 waiting.append(j)
             if size:
                 _number(mate, position)
             chain[0] = waiting.pop()
-            size = _find_exchange(links, known, near, near_s, mate, link_s, position, chain)
+            size = _find_exchange(links, near, near_s, mate, link_s, position, chain, gains, tried)
         if link_s.sum() <= best_s:
             best_mate, best_link_s, best_s = mate.copy(), link_s.copy(), link_s.sum()
         else:

@@ -96,10 +96,8 @@ def _refuse_if_too_large(job: Job, swath_m: float, split: int) -> None:
 
 
 def _lay(job: Job, area: Geometry, space: Geometry, swath_m: float, split: int) -> Lattice:
-    bearing = job.options.sweep_angle_deg
     room = polygonal(space.intersection(grow(area.envelope, 3 * swath_m)))
-    angle = None if bearing is None else math.radians(90 - bearing)
-    return lay_lattice(area, room, swath_m, split, angle)
+    return lay_lattice(area, room, swath_m, split, job.options.sweep_angle)
 
 
 def _network(job: Job, lattice: Lattice) -> Network:

@@ -15,7 +15,7 @@ import shapely
 from ..geometry import footprint
 from ..job import Job
 from ..model import Array, Geometry
-from ..parallel import in_parallel
+from ..parallel import in_parallel, side_by_side
 from .route import Route
 from .samples import Samples, scatter
 
@@ -67,7 +67,9 @@ class Fitter:
         """Trade time against gaps, ending near the wanted coverage on either side of it."""
         crew, weights = _Crew(routes), np.ones(len(routes))
         besides_s = finishes_s - [route.seconds for route in routes]
-        for _ in range(passes):
+        for done in range(passes):
+            if done == passes // 2 > 1:
+                self._calibrate(routes)
             ends_s = besides_s + [route.seconds for route in routes]
             lead = np.log(ends_s.mean() / ends_s)
             weights *= np.exp(np.clip(URGENCY * lead, -0.7, 0.7))
@@ -93,6 +95,11 @@ class Fitter:
         overdraft = min((OVERDRAFT - 1) * self._allowed, 0.01 * self.samples.counts.size)
         self._shift(crew, self.price, int(self._allowed + overdraft))
 
+    def _calibrate(self, routes: Sequence[Route]) -> None:
+        """Routes learn where the samples are, so the true gaps are larger than those counted."""
+        hidden = self._uncovered_m2(routes) / self.samples.each_m2 - self.samples.uncovered()
+        self._allowed = max(self._allowed - 1.1 * hidden, self._allowed / 3)
+
     def _reprice(self) -> None:
         ratio = (self.samples.uncovered() + 1) / (self._allowed + 1)
         self.price = _scaled(self.price, float(np.clip(ratio**2, 0.4, 2.5)))
@@ -101,9 +108,8 @@ class Fitter:
         allowed = int(self._allowed)
         for attempt in range(12):
             reached = self._reach(crew, allowed)
-            if attempt == 0:
+            if attempt < 3:
                 self._use_up(crew, allowed)
-            # Routes learn where the samples are, so the true gaps are a little larger.
             excess_m2 = self._uncovered_m2(crew.routes) - self._allowed_m2
             if excess_m2 <= 0 or not reached or not self.samples.uncovered():
                 break
@@ -117,7 +123,7 @@ class Fitter:
         for _ in range(12):
             self._shift(crew, price, allowed)
             spare_m2 = (allowed - self.samples.uncovered()) * self.samples.each_m2
-            if spare_m2 * price < 1e-3 * self._job.coverable.area or self._job.site.last_seen:
+            if spare_m2 * price < 2e-3 * self._job.coverable.area or self._job.site.last_seen:
                 break
             price = _scaled(price, 0.6)
 
@@ -158,12 +164,13 @@ class Fitter:
             waiting -= len(team)
 
     def _uncovered_m2(self, routes: Sequence[Route]) -> float:
-        seen = [
-            part
-            for route in routes
-            for part in footprint(route.flown(self._job.options), route.member.vehicle.swath_m)
-        ]
-        return float(self._job.coverable.difference(shapely.union_all(seen)).area)
+        def seen_by(route: Route) -> Geometry:
+            lines = route.flown(self._job.options)
+            with side_by_side():
+                return shapely.union_all(footprint(lines, route.member.vehicle.swath_m))
+
+        seen = shapely.union_all(in_parallel(seen_by, routes))
+        return float(self._job.coverable.difference(seen).area)
 
 
 def _scaled(price: float, factor: float) -> float:

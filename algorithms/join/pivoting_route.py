@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..geometry import segments_of, step_lengths, without_straight_points
+from ..geometry import step_lengths, without_straight_points
 from ..job import Member
 from ..model import Array, Geometry, Options
 from ..motion import corner_loss_s
@@ -133,7 +133,7 @@ class PivotingRoute(Route):
 
     def _segments(self) -> tuple[Array, Array]:
         rows = np.flatnonzero(self._track[:-1, SENSES])
-        return segments_of(self._track[:, :2])[rows], rows
+        return np.c_[self._track[rows, :2], self._track[rows + 1, :2]], rows
 
     def _roomy_track(self, moves: int) -> Array:
         return np.concatenate([self._track, np.empty((MOST_GROWTH * (moves + 1), 4))])

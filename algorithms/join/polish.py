@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..compiled import compiled, plain_int
+from ..compiled import compiled, lean, plain_int
 from ..model import Array
 from .samples import fraction_along, segment, squared_distance
 from .window import (
@@ -110,7 +110,7 @@ def _improve(
     return count * changed, bare - bare_before
 
 
-@compiled
+@lean
 def _moved(window: Array, count: int, trial: Array, move: int, radius: float) -> int:
     """Write the window after one move, a random one if -1, into `trial`. Gives its count."""
     move = MOVES[np.random.randint(len(MOVES))] if move < 0 else move
@@ -165,7 +165,7 @@ def visit_spots(terms: Terms, track: Array, size: int, spots: Array, spare: int)
                 open_window(track, size, row, row + 1, width * radius, window, count)
                 plain_s = seconds(window, count, speed, radius)
                 put(window, FIXED, toward(foot, spot, away / 2))
-                old, reach = track[row : row + 2], radius + max(away, radius) / 2
+                old, reach = track[row : row + 2], radius + away / 2 + 0.71 * terms.samples.size
                 stake = at_stake(terms.samples, radius, old, window, count, reach)
                 put(window, FIXED, foot)
                 bare = left_bare(stake, radius, window, count)

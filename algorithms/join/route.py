@@ -12,6 +12,7 @@ from ..geometry import grow
 from ..job import Member
 from ..model import Array, Geometry, Options
 from ..motion import clock_of
+from ..space.nearest import nearest_on
 from ..space.router import Router
 from .samples import Samples, stamp
 from .window import Terms
@@ -58,7 +59,7 @@ class Route(ABC):
 
     @abstractmethod
     def _segments(self) -> tuple[Array, Array]:
-        """The sensing steps as LineStrings, and the track's row that each belongs to."""
+        """The sensing steps as rows of x0, y0, x1, y1, and the track's row that each belongs to."""
 
     def curves(self, options: Options) -> list[Array]:
         """The runs after smoothing."""
@@ -80,9 +81,8 @@ class Route(ABC):
         spots = self._router.nearest(gaps[mine])
         within = np.hypot(*(spots - gaps[mine]).T) < self._radius
         mine, spots = mine[within], spots[within]
-        (segments, rows), points = self._segments(), shapely.points(spots)
-        nearest = shapely.STRtree(segments).nearest(points) if len(spots) else mine
-        feet = shapely.get_coordinates(shapely.shortest_line(segments[nearest], points))[::2]
+        segments, rows = self._segments()
+        nearest, feet = nearest_on(segments, spots)
         return mine, spots, rows[nearest], feet
 
     def _far_ends(self, gaps: Array, sizes: Array) -> list[tuple[int, Array, Array, int]]:

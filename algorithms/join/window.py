@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import compiled, plain_int
+from ..compiled import compiled, lean, plain_int
 from ..model import Array
 from ..motion import corner_loss_s
 from ..space.walls import Walls, is_clear
@@ -42,17 +42,17 @@ def new_window() -> Array:
     return np.empty((2 * FIXED + MOST_CORNERS, 2))
 
 
-@compiled
+@lean
 def point(line: Array, row: int) -> Point:
     return line[row, X], line[row, Y]
 
 
-@compiled
+@lean
 def put(line: Array, row: int, place: Point) -> None:
     line[row, X], line[row, Y] = place
 
 
-@compiled
+@lean
 def step(line: Array, row: int) -> Segment:
     return segment(line[row, X], line[row, Y], line[row + 1, X], line[row + 1, Y])
 
@@ -72,7 +72,7 @@ def toward(start: Point, goal: Point, metres: float) -> Point:
     return start[0] + share * (goal[0] - start[0]), start[1] + share * (goal[1] - start[1])
 
 
-@compiled
+@lean
 def open_window(
     track: Array, size: int, first: int, last: int, knee_m: float, window: Array, count: int
 ) -> None:
@@ -136,7 +136,7 @@ def at_stake(
     return stake
 
 
-@compiled
+@lean
 def left_bare(stake: Array, radius: float, window: Array, count: int) -> int:
     zero, one, limit = np.float32(0), np.float32(1), np.float32(radius**2)
     xs, ys, nearest = stake[0], stake[1], stake[2]
@@ -158,7 +158,7 @@ def left_bare(stake: Array, radius: float, window: Array, count: int) -> int:
     return bare
 
 
-@compiled
+@lean
 def seconds(window: Array, count: int, speed: float, radius: float) -> float:
     """The time to fly a window, and the cost of its corners."""
     waypoint_s = WAYPOINT_RADII * radius / speed
@@ -177,7 +177,7 @@ def seconds(window: Array, count: int, speed: float, radius: float) -> float:
     return total
 
 
-@compiled
+@lean
 def is_free(walls: Walls, window: Array, count: int) -> bool:
     for row in range(FIXED - 1, count - FIXED):
         if not is_clear(walls, *point(window, row), *point(window, row + 1)):

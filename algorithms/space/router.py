@@ -7,6 +7,7 @@ import shapely
 
 from ..geometry import edges_of, grow, polygonal
 from ..model import Array, Geometry
+from .nearest import nearest_on
 from .visibility import Graph, arrivals, graph_of, search
 from .walls import is_clear, walls_of
 
@@ -28,8 +29,8 @@ class Router:
         return graph_of(self.space, self.walls)
 
     @cached_property
-    def _edges(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.linestrings(edges_of(self.space).reshape(-1, 2, 2)))
+    def _edges(self) -> Array:
+        return edges_of(self.space)
 
     def holds(self, points: Array) -> Array:
         return shapely.contains_xy(self._walled, points[..., 0], points[..., 1])
@@ -39,9 +40,7 @@ class Router:
         moved = np.array(points, float)
         outside = ~shapely.contains_xy(self.space, *moved.T)
         if outside.any():
-            strays = shapely.points(moved[outside])
-            edges = self._edges.geometries[self._edges.nearest(strays)]
-            moved[outside] = shapely.get_coordinates(shapely.shortest_line(edges, strays))[::2]
+            moved[outside] = nearest_on(self._edges, moved[outside])[1]
         return moved
 
     def way(self, start: Array, end: Array) -> Array | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..compiled import compiled
+from ..compiled import compiled, lean
 from ..geometry import polygons_of, without_repeats
 from ..model import Array, Geometry
 from .walls import Walls, is_clear
@@ -42,7 +42,7 @@ def graph_of(space: Geometry, walls: Walls) -> Graph:
     return Graph(corners, starts, pairs[np.argsort(pairs[:, 0], kind="stable"), 1])
 
 
-@compiled
+@lean
 def _is_tangent(corners: Array, corner: int, x: float, y: float) -> bool:
     dx, dy = x - corners[corner, 0], y - corners[corner, 1]
     one = dx * corners[corner, 3] - dy * corners[corner, 2]
@@ -50,7 +50,7 @@ def _is_tangent(corners: Array, corner: int, x: float, y: float) -> bool:
     return min(one, other) > -ON_EDGE_M or max(one, other) < ON_EDGE_M
 
 
-@compiled
+@lean
 def _distance(corners: Array, corner: int, x: float, y: float) -> float:
     return math.sqrt((corners[corner, 0] - x) ** 2 + (corners[corner, 1] - y) ** 2)
 
@@ -83,15 +83,22 @@ def search(
     offered = np.full(len(corners), np.inf)
     before = np.full(len(corners), -1)
     pull = 0.0 if spread else 1.0
-    # Whether a sees a corner is asked only when that corner's turn comes.
-    queue = [
-        (_distance(corners, i, ax, ay) + pull * _distance(corners, i, bx, by), i, -1)
-        for i in range(len(corners))
-        if _is_tangent(corners, i, ax, ay)
-    ]
-    heapq.heapify(queue)
+    # Most ways are short, so far corners join the queue only when the search gets that far.
+    queue, reach, width = [(0.0, -1, -1)], -1.0, 2 * math.hypot(bx - ax, by - ay) + 1
     while queue:
         estimate, corner, parent = heapq.heappop(queue)
+        if corner < 0:
+            is_last = True
+            for i in range(len(corners)):
+                least = _distance(corners, i, ax, ay) + pull * _distance(corners, i, bx, by)
+                is_last &= least <= width
+                # Whether a sees a corner is asked only when that corner's turn comes.
+                if reach < least <= width and _is_tangent(corners, i, ax, ay):
+                    heapq.heappush(queue, (least, i, -1))
+            if not is_last:
+                heapq.heappush(queue, (width, -1, -1))
+            reach, width = width, 3 * width
+            continue
         x, y = corners[corner, 0], corners[corner, 1]
         if distances[corner] < np.inf or (parent < 0 and not is_clear(walls, ax, ay, x, y)):
             continue

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..compiled import compiled
+from ..compiled import compiled, lean
 from ..geometry import edges_of, ragged_range
 from ..model import Array, Geometry
 
@@ -58,7 +58,7 @@ def _cut_short(edges: Array, longest_m: float) -> Array:
     return np.hstack([edges[edge, :2] + at[:, None] * steps[edge] for at in (begin, end)])
 
 
-@compiled
+@lean
 def is_clear(walls: Walls, ax: float, ay: float, bx: float, by: float) -> bool:
     """Whether the line from a to b touches no wall. Squares nearest a are tried first."""
     dx, dy = bx - ax, by - ay

@@ -54,9 +54,8 @@ def _rate(
     costs = np.minimum(inside * price, 1) * np.diff(events[order], append=events.max(initial=0))
     costs *= vehicle.speed_mps / vehicle.round_trip_speeds(np.array([angle]))[0]
     costs += lane_end_m(vehicle) * np.diff(is_flown, prepend=False)
-    totals = np.bincount(lane[order] % STRIPS, costs, STRIPS)
     # Strips give the area only roughly, and each angle would be off by another amount.
-    totals -= (ends - starts).sum() / STRIPS
+    totals = np.bincount(lane[order] % STRIPS, costs, STRIPS) - (ends - starts).sum() / STRIPS
     phases_m = (pattern.phase_m + np.arange(STRIPS) * spacing_m / STRIPS) % spacing_m
     return [
         (float(total), Pattern(angle, spacing_m, float(phase_m)))

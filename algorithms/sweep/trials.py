@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -131,12 +132,8 @@ class Sweep:
         parts: Sequence[Sequence[Part]], paces: Sequence[Pace], seed: int, is_varied: bool = False,
     ) -> Trial:  # fmt: skip
         job, fitter, price = self._job, self._fitter.fresh(), self._fitter.price
-        strokes = in_parallel(
-            lambda *own: strokes_over(job, *own, price, seed, is_varied),
-            job.members,
-            routers,
-            parts,
-        )
+        lay = partial(strokes_over, job, price=price, seed=seed, is_varied=is_varied)
+        strokes = in_parallel(lay, job.members, routers, parts)
         routes = routes_of(job, Allocation(regions, tuple(strokes)), routers, fitter)
         fitter.sketch(list(routes.values()), TRIAL_PASSES)
         sorties = sorties_of(job, {index: route.runs for index, route in routes.items()})

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..compiled import compiled
+from ..compiled import compiled, lean, plain_int
 from ..model import Array
 from ..space.walls import Walls, is_clear
 
@@ -71,7 +71,7 @@ def word_lengths(starts: Array, ends: Array, radius: float) -> Array:
     return lengths
 
 
-@compiled
+@lean
 def pose_at(rows: Array, row: int) -> Pose:
     return rows[row, 0], rows[row, 1], rows[row, 2]
 
@@ -87,7 +87,7 @@ def advanced(pose: Pose, side: float, length: float, radius: float) -> Pose:
     return x, y - side * radius * (math.cos(after) - math.cos(heading)), after
 
 
-@compiled
+@lean
 def _draw(walls: Walls, a: Pose, b: Pose, radius: float, word: int, line: Array) -> int:
     """Write a word's poses into `line`. Gives how many there are, or 0 if it meets a wall."""
     line[0, 0], line[0, 1], line[0, 2] = a
@@ -108,7 +108,7 @@ def _draw(walls: Walls, a: Pose, b: Pose, radius: float, word: int, line: Array)
     return count
 
 
-@compiled
+@lean
 def clear_link(
     walls: Walls, a: Pose, b: Pose, radius: float, line: Array, most_m: float
 ) -> tuple[float, int]:
@@ -116,12 +116,17 @@ def clear_link(
     lengths = line[-6:, 3]  # borrowed, since this is the hottest loop of all
     for word in range(len(WORDS)):
         lengths[word] = sum(word_pieces(a, b, radius, word))
-    length, count = np.inf, 0
-    while not count and lengths.min() < most_m:
-        word = int(lengths.argmin())
+    while True:
+        word = plain_int(0)
+        for other in range(1, len(WORDS)):
+            if lengths[other] < lengths[word]:
+                word = other
+        if lengths[word] >= most_m:
+            return np.inf, 0
         count = _draw(walls, a, b, radius, word, line)
-        length, lengths[word] = lengths[word], np.inf
-    return length if count else np.inf, count
+        if count:
+            return lengths[word], count
+        lengths[word] = np.inf
 
 
 @compiled

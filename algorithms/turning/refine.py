@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import compiled, plain_int
+from ..compiled import compiled, lean, plain_int
 from ..join.polish import LEAST_GAIN_S
 from ..join.samples import SIDE, buckets_near, segment, squared_distance, stamp
 from ..join.window import Terms
@@ -72,7 +72,7 @@ def _bare_near(terms: Terms, a: Pose, b: Pose, reach: float) -> Array:
     return found[:, :count].copy()
 
 
-@compiled
+@lean
 def _mark_covered(bare: Array, line: Array, radius: float, covered: Array) -> None:
     for at in range(len(line) - 1):
         step = segment(line[at, 0], line[at, 1], line[at + 1, 0], line[at + 1, 1])
@@ -135,7 +135,7 @@ def _replace(
     return bared
 
 
-@compiled
+@lean
 def _is_loose(chain: Chain, row: int) -> bool:
     rows = chain.rows
     return (

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 import numpy as np
 import shapely
 
-from ..geometry import segments_of
 from ..job import Member
 from ..join.route import Route
 from ..join.samples import Samples
@@ -132,7 +131,8 @@ class TurningRoute(Route):
         runs = self.runs
         rows = np.cumsum(~np.isnan(np.concatenate(runs)[:, 2])) - 1
         senses = np.concatenate([np.arange(len(run), 0, -1) > 1 for run in runs])[:-1]
-        return segments_of(np.concatenate(runs)[:, :2])[senses], rows[:-1][senses]
+        points = np.concatenate(runs)[:, :2]
+        return np.c_[points[:-1], points[1:]][senses], rows[:-1][senses]
 
     def _stamp_all(self, change: int) -> None:
         stamp_links(self._terms(1.0), self._track, self._turn_m, change)
