@@ -7,6 +7,7 @@ A vehicle that would finish late pays less of it, and one that would finish earl
 
 import copy
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..job import Job
 from ..model import Array, Geometry
 from ..parallel import in_parallel, side_by_side
 from .route import Route
-from .samples import Samples, scatter
+from .samples import FEWEST_BUCKETS, Samples, scatter
 
 # At a price of 1 even a lane in open water only just pays. Prices are scaled about this base.
 BASE_PRICE, LOWEST_PRICE, HIGHEST_FIRST_PRICE = 0.8, 0.9, 12.0
@@ -34,7 +35,8 @@ class Fitter:
         self._job, self._passes = job, 0
         self._weights: dict[Route, float] = {}
         swaths = [member.vehicle.swath_m for member in job.members]
-        self.samples: Samples = scatter(job.coverable, min(fmean(swaths), 2 * min(swaths)))
+        self._swath_m = min(fmean(swaths), 2 * min(swaths))
+        self.samples = scatter(job.coverable, self._swath_m)
         target_m2 = job.site.target.area
         budget_m2 = max(100 - job.options.coverage_pct - SAFETY_PCT, 0) / 100 * target_m2
         left_m2 = budget_m2 - (job.site.left.area - job.coverable.area)
@@ -46,10 +48,16 @@ class Fitter:
         self.price = min(1 + 0.02 / max(strip, 1e-3) ** 1.5, HIGHEST_FIRST_PRICE)
 
     def fresh(self) -> "Fitter":
-        """One with the same price and nothing covered, for a set of routes to be tried."""
-        other = copy.copy(self)
-        other.samples = self.samples.cleared()
+        """A rougher one with the same price and nothing covered, for routes to be tried."""
+        rough, other = self._rough_samples, copy.copy(self)
+        other.samples, other._allowed = rough.cleared(), self._allowed_m2 / rough.each_m2
         return other
+
+    @cached_property
+    def _rough_samples(self) -> Samples:
+        if len(self.samples.keys) > 2 * FEWEST_BUCKETS:  # as rough as the swath allows already
+            return self.samples
+        return scatter(self._job.coverable, self._swath_m, FEWEST_BUCKETS // 4)
 
     def gaps_m2(self, regions: Sequence[Geometry]) -> Array:
         gaps, sizes = self.samples.gaps()
@@ -140,12 +148,10 @@ class Fitter:
         return True
 
     def _close_gaps(self, crew: "_Crew", price: float, allowed: int) -> None:
-        gaps, _ = self.samples.gaps()
-        self._each(crew, price, allowed, lambda route, *terms: route.bend_to_gaps(gaps, *terms))
-        gaps, sizes = self.samples.gaps()
-        self._each(
-            crew, price, allowed, lambda route, *terms: route.detour_to_gaps(gaps, sizes, *terms)
-        )
+        gaps = self.samples.gaps()
+        self._each(crew, price, allowed, lambda route, *terms: route.bend_to_gaps(*gaps, *terms))
+        gaps = self.samples.gaps()
+        self._each(crew, price, allowed, lambda route, *terms: route.detour_to_gaps(*gaps, *terms))
 
     def _shift(self, crew: "_Crew", price: float, allowed: int) -> None:
         self._passes += 1

@@ -87,12 +87,9 @@ class PivotingRoute(Route):
                 self._stamp(self._track[[end, inner]], 1)
         return spare
 
-    def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None:
+    def bend_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
         """Bend towards the gaps that are in sight of the route, nearest first."""
-        _, spots, _, feet = self._own(gaps)
-        away = np.hypot(*(spots - feet).T)
-        # At a low price no long bend pays, and there are many gaps to try it on.
-        spots = spots[np.argsort(away, kind="stable")[: (away < price * self._radius).sum()]]
+        spots = self._worth_a_bend(gaps, sizes, price, 1.5 * self._radius)[0]
         track, size = self._roomy_track(len(spots)), len(self._track)
         with side_by_side():
             self._track = track[: visit_spots(self._terms(price), track, size, spots, spare)[0]]

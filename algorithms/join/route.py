@@ -17,6 +17,8 @@ from ..space.router import Router
 from .samples import Samples, stamp
 from .window import Terms
 
+CHEAPEST_BEND = 0.4  # as the open water that its time would cover, in squared half swaths
+
 
 class Route(ABC):
     """Every change to the runs is mirrored in the samples' counts.
@@ -52,7 +54,7 @@ class Route(ABC):
     def shift_corners(self, price: float, spare: int, twist: float) -> None: ...
 
     @abstractmethod
-    def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None: ...
+    def bend_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None: ...
 
     @abstractmethod
     def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None: ...
@@ -84,6 +86,22 @@ class Route(ABC):
         segments, rows = self._segments()
         nearest, feet = nearest_on(segments, spots)
         return mine, spots, rows[nearest], feet
+
+    def _worth_a_bend(
+        self, gaps: Array, sizes: Array, price: float, width_m: float
+    ) -> tuple[Array, Array, Array]:
+        """The spots, rows and feet to try, nearest first. A bend takes in about `width_m`."""
+        mine, spots, rows, feet = self._own(gaps)
+        away = np.hypot(*(spots - feet).T)
+        # At a low price no long bend pays, and there are many gaps to try it on.
+        order = np.argsort(away, kind="stable")[: (away < price * self._radius).sum()]
+        order = order[np.argsort(-sizes[mine[order]], kind="stable")]
+        squares = (gaps[mine[order]] // width_m) @ (1, 1j)
+        _, largest, square = np.unique(squares, return_index=True, return_inverse=True)
+        gaps_m2 = np.bincount(square, sizes[mine[order]]) * self._samples.each_m2
+        order = order[largest[price * gaps_m2 > CHEAPEST_BEND * self._radius**2]]
+        order = order[np.argsort(away[order], kind="stable")]
+        return spots[order], rows[order], feet[order]
 
     def _far_ends(self, gaps: Array, sizes: Array) -> list[tuple[int, Array, Array, int]]:
         """For each whole gap: the row, foot and spot of its far end, and its samples.

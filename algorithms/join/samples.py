@@ -51,8 +51,8 @@ class Samples(NamedTuple):
         return self.corners(buckets) + self.pattern.T[central], bare.sum(axis=1)
 
 
-def scatter(area: Geometry, swath_m: float) -> Samples:
-    size = min(swath_m / 2, max(swath_m / 5, math.sqrt(area.area / FEWEST_BUCKETS)))
+def scatter(area: Geometry, swath_m: float, fewest_buckets: int = FEWEST_BUCKETS) -> Samples:
+    size = min(swath_m / 2, max(swath_m / 5, math.sqrt(area.area / fewest_buckets)))
     size = max(min(size, math.sqrt(area.area / 20)), math.sqrt(area.area / MOST_BUCKETS))
     around = grow(area, 0.75 * size)
     x0, y0, _, y1 = around.bounds

@@ -23,7 +23,7 @@ class Effort:
 
 EFFORTS = {
     "quick": Effort(1, 1, 1, 300),
-    "normal": Effort(4, 4, 12, 1_500),
+    "normal": Effort(4, 4, 12, 900),
     "best": Effort(12, 12, 60, 30_000),
 }
 FEWEST_ROUNDS = 2

@@ -19,6 +19,7 @@ from .refine import SENSES, Chain, shift_poses, stamp_links, visit_spots
 from .steering import as_pose, can_turn_round, steer
 
 MOST_FAILED_DETOURS = 5  # in one pass: a search that fails is slow
+LONGEST_BEND_RADII = 8.0
 LONGEST_LINK_RADII, LONGEST_LINK_TURNS = 4.0, 3.0
 
 
@@ -44,15 +45,12 @@ class TurningRoute(Route):
         with self._chain(len(self._track)) as chain, side_by_side():
             shift_poses(self._terms(price), chain, spare, int(twist * 1e6))
 
-    def bend_to_gaps(self, gaps: Array, price: float, spare: int) -> None:
-        _, spots, rows, feet = self._own(gaps)
-        away = np.hypot(*(spots - feet).T)
-        order = np.argsort(away, kind="stable")[: (away < min(price, 8) * self._radius).sum()]
-        if self._turn_m > 2 * self._radius:  # one wide bend takes in many gaps, and is slow to try
-            squares = spots[order] // (self._turn_m / 2)
-            order = order[np.sort(np.unique(squares, axis=0, return_index=True)[1])]
-        with self._chain(4 * len(order)) as chain, side_by_side():
-            visit_spots(self._terms(price), chain, np.c_[spots, feet, rows][order], spare)
+    def bend_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
+        width_m = max(self._radius, self._turn_m / 2)
+        spots, rows, feet = self._worth_a_bend(gaps, sizes, price, width_m)
+        near = np.hypot(*(spots - feet).T) < LONGEST_BEND_RADII * self._radius
+        with self._chain(4 * near.sum()) as chain, side_by_side():
+            visit_spots(self._terms(price), chain, np.c_[spots, feet, rows][near], spare)
 
     def detour_to_gaps(self, gaps: Array, sizes: Array, price: float, spare: int) -> None:
         """Steer to the far end of whole gaps that no bend reaches, where there is room to turn."""
