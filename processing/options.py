@@ -42,5 +42,4 @@ def with_labels(message: str) -> str:
     def labelled(found: re.Match[str]) -> str:
         return f"'{labels[found[1]]}'" if found[1] in labels else found[0]
 
-    message = message.replace("`fleetcover start`", tr("the panel's 'Start'"))
     return re.sub(r"(?<!\S)(--[a-z-]+)(?: (?:FILE|M)\b)?(?=[.,;:]?(?:\s|$))", labelled, message)

@@ -1,7 +1,9 @@
 """These tests run in QGIS's own Python, and start the real engine from the checkout's .venv."""
 
 import json
+import os
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,7 +12,8 @@ from pilot import Pilot, program
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 import fleetcover
-from fleetcover.processing.engine_location import engine_python
+from fleetcover.processing.child_process import engine_environment
+from fleetcover.processing.engine_location import ENGINE, engine_python
 
 ROOT = Path(__file__).resolve().parents[2]
 STALLING = """
@@ -86,6 +89,23 @@ def stalling_engine(tmp_path, monkeypatch):
     script.write_text(STALLING)
     words = shlex.join([engine_python(), "-P", str(script)])
     monkeypatch.setenv("FLEETCOVER_PYTHON", str(program(tmp_path / "python", f'exec {words} "$@"')))
+
+
+@pytest.fixture
+def served_fleet():
+    """Starts a plan's simulated vehicles on loopback, and gives their links by name."""
+    fleets = []
+
+    def serve(folder):
+        command = [engine_python(), *ENGINE, "simulate", folder, "--serve", "--json"]
+        variables = engine_environment(os.environ)
+        fleets.append(subprocess.Popen(command, stdout=subprocess.PIPE, env=variables))
+        return json.loads(fleets[-1].stdout.readline())["links"]
+
+    yield serve
+    for fleet in fleets:
+        fleet.kill()
+        fleet.communicate()
 
 
 @pytest.fixture

@@ -1,17 +1,11 @@
 """Upload, the live view and replanning, against the engine's simulated fleet on loopback."""
 
-import json
-import os
-import subprocess
-
 import pytest
 from pilot import box, has_child_processes, layer_named, routes, shapes_in_grid
 from qgis.core import QgsProject
 from qgis.PyQt.QtTest import QTest
 
 from fleetcover.coverage_plugin.flying.replanning import has_stopped
-from fleetcover.processing.child_process import engine_environment
-from fleetcover.processing.engine_location import ENGINE, engine_python
 
 NAMES = ["quad1", "O'Hara & <i>"]
 
@@ -84,26 +78,20 @@ def test_practice_from_upload_to_a_new_zone_in_flight(drawn):
     assert not has_child_processes()
 
 
-def test_each_vehicle_gets_its_own_result(planned, tmp_path):
+def test_each_vehicle_gets_its_own_result(planned, served_fleet, tmp_path):
     pilot, fly = planned, planned.dock.fly
     pilot.run(fly.upload_button)
     assert "has a link" in pilot.messages()
-    serve = ["simulate", pilot.dock.planning.current.folder, "--serve", "--json"]
-    command, variables = [engine_python(), *ENGINE, *serve], engine_environment(os.environ)
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=variables) as fleet:
-        try:
-            link = json.loads(fleet.stdout.readline())["links"]["quad1"]
-            for name, address in zip(NAMES, (link, f"serial:{tmp_path}/unplugged"), strict=True):
-                QTest.keyClicks(fly.vehicles.rows[name].link, address)
-            pilot.press(fly.live)
-            pilot.run(fly.upload_button)
-            assert [text[0] for text in results(pilot)] == ["✔", "✘"]
-            assert "unplugged" in results(pilot)[1]
-            # The live view gave up the links for the upload, and comes back.
-            pilot.wait_until(lambda: "% covered" in fly.covered.text() or not fly.live.isChecked())
-            assert fly.live.isChecked(), pilot.messages()
-        finally:
-            fleet.terminate()
+    link = served_fleet(pilot.dock.planning.current.folder)["quad1"]
+    for name, address in zip(NAMES, (link, f"serial:{tmp_path}/unplugged"), strict=True):
+        QTest.keyClicks(fly.vehicles.rows[name].link, address)
+    pilot.press(fly.live)
+    pilot.run(fly.upload_button)
+    assert [text[0] for text in results(pilot)] == ["✔", "✘"], results(pilot)
+    assert "unplugged" in results(pilot)[1]
+    # The live view gave up the links for the upload, and comes back.
+    pilot.wait_until(lambda: "% covered" in fly.covered.text() or not fly.live.isChecked())
+    assert fly.live.isChecked(), pilot.messages()
     assert pilot.dock.fleet.links()["quad1"] == link
 
 

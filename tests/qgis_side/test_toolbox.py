@@ -122,6 +122,14 @@ def test_edits_to_the_loaded_layers_reach_the_next_step(plugin, layer, tmp_path)
     )
     assert in_greek_grid(whole["ROUTES"]).distance(QgsGeometry.fromWkt(LAND)) > 9.9
 
+    routes.startEditing()
+    for leg in routes.getFeatures():
+        routes.translateFeature(leg.id(), -0.001, 0)  # 90 m towards the land
+    assert routes.commitChanges()
+    with pytest.raises(QgsProcessingException, match="no-fly zone"):
+        run("export", INPUT=routes, FOLDER=str(tmp_path / "refused"))
+    assert not list(tmp_path.glob("refused/missions/*"))
+
 
 def test_a_model_plans_exports_and_checks(plugin, layer, tmp_path):
     source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm("m", "g")
@@ -154,8 +162,21 @@ def test_a_model_plans_exports_and_checks(plugin, layer, tmp_path):
     assert (found["SAFE"], found["NO_FLY_M"] > 10) == (False, True)
     with pytest.raises(QgsProcessingException, match="not from a step or a plan"):
         run("export", INPUT=area, FOLDER=str(tmp_path))
+
+
+def test_a_replan_avoids_the_new_zone_and_is_uploaded(plugin, layer, served_fleet, tmp_path):
+    outputs = {"EFFORT": "quick", "FOLDER": "TEMPORARY_OUTPUT", "ROUTES": "memory:"}
+    launch = layer("Point", "POINT(459950 4199950)")
+    first = run("plan", AREA=layer("Polygon", AREA), LAUNCH=launch, **QUICK, **outputs)
+    change = {"AT": 0, "FROM_PADS": True, "LOST": "uav2", "NO_FLY": layer("Polygon", ZONE)}
+    second = run("replan", INPUT=first["FOLDER"], **change, **outputs)
+    assert {leg["vehicle"] for leg in second["ROUTES"].getFeatures()} == {"uav1"}
+    assert in_greek_grid(second["ROUTES"]).distance(QgsGeometry.fromWkt(ZONE)) > 9.9
+    link = served_fleet(second["FOLDER"])["uav1"]
+    sent = run("upload", INPUT=second["FOLDER"], LINK=f"uav1={link}")
+    assert "uav1: stored and read back" in sent["RESULT"]
     with pytest.raises(QgsProcessingException, match=re.escape(f"{tmp_path}/none")):
-        run("upload", INPUT=results["plan"]["FOLDER"], LINK=f"uav1=serial:{tmp_path}/none")
+        run("upload", INPUT=second["FOLDER"], LINK=f"uav1=serial:{tmp_path}/none")
 
 
 @pytest.fixture
