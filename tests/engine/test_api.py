@@ -31,7 +31,7 @@ def test_the_public_names():
         fleetcover.plan("site.kml", clearence=3)
 
 
-def test_the_demo_coast_is_covered_clear_of_land_and_near_the_ideal_time():
+def test_the_demo_coast_is_covered_clear_of_land_and_near_the_ideal_time(tmp_path):
     site = geopandas.read_file(DEMO / "salamina.geojson")
     plan = fleetcover.plan(site, pandas.read_csv(DEMO / "three_quads.csv"))
     local = Place(23.55, 37.95).crs
@@ -43,6 +43,12 @@ def test_the_demo_coast_is_covered_clear_of_land_and_near_the_ideal_time():
     assert covered >= 0.995
     assert plan.report["coverage_pct"] == pytest.approx(100 * covered, abs=0.02)
     assert plan.report["makespan_s"] < 1.3 * water.area / (3 * 60 * 12)
+
+    plan.save(tmp_path / "out")
+    half_s = plan.report["makespan_s"] / 2
+    run("replan", tmp_path / "out", "--at", half_s, "--effort=quick", "--out", tmp_path / "rest")
+    rest = fleetcover.load(tmp_path / "rest").report
+    assert 60 * rest["length_m"] < 1.35 * water.area * (1 - rest["covered_before_pct"] / 100)
 
 
 @pytest.mark.parametrize("where", [(11.9, 79), (179.997, -16.8)])
