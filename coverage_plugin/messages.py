@@ -72,8 +72,8 @@ class Messages:
         item = QgsMessageBarItem(TITLE, markup, level, seconds)
         self._shown.append(item)
         bar = self._iface.messageBar()
+        bar.pushItem(item)  # first, since a hidden bar does not know its width
         _show_whole(item, bar.width() - BUTTONS_PX)
-        bar.pushItem(item)
 
 
 def _show_whole(item: QgsMessageBarItem, width: int) -> None:
