@@ -27,6 +27,11 @@ def grow(shape: Geometry, distance_m: float) -> Geometry:
     return mended(shape.buffer(distance_m, join_style="mitre", mitre_limit=2.0))
 
 
+def grow_about(shape: Geometry, distance_m: float) -> Geometry:
+    """By one to one and a half times the distance. A wide buffer of a fine shore is very slow."""
+    return grow(shape.simplify(abs(distance_m) / 4), 1.25 * distance_m)
+
+
 def mended(shape: Geometry) -> Geometry:
     """A buffer that overlays accept. GEOS can make an invalid one where two sides just touch."""
     return shape if shape.is_valid else polygonal(shapely.make_valid(shape, method="structure"))

@@ -4,13 +4,16 @@ PX4 returns in a straight line to the nearest of home and the rally points.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from .model import Array, Geometry
+from .space.walls import clear_steps, walls_of
 
 SAMPLES, CANDIDATES = 400, 50
+_walls_of = lru_cache(2)(walls_of)  # a plan's sorties all ask for the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +42,19 @@ def returns_of(route: Array, home: Array, no_fly: Geometry, most_rally_points: i
     places = places_along(route)
 
     def blocked(goal: Array) -> Array:
-        return unsafe_returns(places, goal[None], no_fly)
+        """As `unsafe_returns`, for a goal outside the zones, and many times faster."""
+        return ~clear_steps(walls, np.insert(places, np.arange(SAMPLES) + 1, goal, axis=0))[::2]
 
-    unsafe = left = blocked(home)
+    unsafe = left = unsafe_returns(places, home[None], no_fly)
     chosen, nearest_m = [], np.hypot(*(places - home).T)
     if unsafe.any() and most_rally_points:
         # The route's own places are known to be free, and inside the fence.
         spots = np.vstack(
             [places[:: SAMPLES // CANDIDATES], places[unsafe][:: unsafe.sum() // 20 + 1]]
         )
-        crossing, away_m = (
-            np.array(list(map(blocked, spots))),
-            np.linalg.norm(spots[:, None] - places, axis=2),
-        )
+        spots, walls = spots[~shapely.intersects_xy(no_fly, *spots.T)], _walls_of(no_fly)
+        crossing = np.array(list(map(blocked, spots)))
+        away_m = np.linalg.norm(spots[:, None] - places, axis=2)
         for _ in range(most_rally_points):
             outcomes = np.where(away_m < nearest_m, crossing, left)
             if outcomes[best := outcomes.sum(axis=1).argmin()].sum() >= left.sum():

@@ -9,6 +9,7 @@ import shapely
 from .geometry import edges_of, step_lengths, without_straight_points
 from .model import ACCELERATION_MPS2, ACCEPTANCE_RADIUS_M, WING_SWITCH_S, Array, Geometry, Vehicle
 from .smoothing import thinned_to
+from .space.nearest import nearest_on
 from .space.walls import Walls, walls_of
 
 ARC_TOLERANCE = 0.08  # of the turn radius: about one waypoint in 45° of an arc
@@ -82,10 +83,8 @@ def acceptance_radii(points: Array, no_fly: Geometry) -> Array:
     if not no_fly.is_empty:
         # A cut strays from the legs by at most half the radius times the sine of the turn.
         sines = np.abs(np.sin(np.diff(np.arctan2(*np.diff(points[:, :2], axis=0).T))))
-        rim = shapely.STRtree(shapely.linestrings(edges_of(no_fly).reshape(-1, 2, 2)))
-        away_m = rim.query_nearest(
-            shapely.points(points[1:-1, :2]), return_distance=True, all_matches=False
-        )[1]
+        corners = points[1:-1, :2]
+        away_m = np.hypot(*(corners - nearest_on(edges_of(no_fly), corners)[1]).T)
         room_m = np.maximum(away_m - ACCEPTANCE_RADIUS_M, LEAST_ROOM_M)
         radii[1:-1] = np.minimum(radii[1:-1], 2 * room_m / np.maximum(sines, 1e-9))
     return np.maximum(np.floor(100 * radii) / 100, SMALLEST_RADIUS_M)

@@ -9,6 +9,7 @@ CASES = (
     ("stockholm", "ten_quads", "--max-items=5000"),
     ("salamina", "three_wings"),
     ("tromso", "three_wings", "--max-items=5000"),
+    ("lake_murray", "five_boats", "--max-items=5000"),
 )
 HEADER = (
     "Site",
@@ -24,7 +25,7 @@ HEADER = (
 
 
 def run() -> None:
-    for case in (CASES[0], CASES[-2]):
+    for case in (CASES[0], CASES[4]):
         planned(*case, "--effort=quick")  # compiles
     print_table(
         "The default planner",

@@ -23,14 +23,18 @@ def find(name: str) -> Path:
     return next(path for folder in FOLDERS for path in folder.glob(f"{name}.*"))
 
 
-def planned(site: str, fleet: str | Path, *flags: str) -> dict[str, Any]:
-    """The report of one `fleetcover plan`, with the whole process's time and peak memory."""
-    table = find(fleet) if isinstance(fleet, str) else fleet
+def planned(site: str | Path, fleet: str | Path, *flags: str) -> dict[str, Any]:
+    site, fleet = (find(each) if isinstance(each, str) else each for each in (site, fleet))
+    return reported("plan", str(site), f"--fleet={fleet}", *flags)
+
+
+def reported(*command: str) -> dict[str, Any]:
+    """The report of one command that plans, with the whole process's time and peak memory."""
     with tempfile.TemporaryDirectory() as out:
-        job = [str(find(site)), f"--fleet={table}", f"--out={out}", "--progress=none", *flags]
+        job = [*command, f"--out={out}", "--progress=none"]
         started = time.perf_counter()
         with subprocess.Popen(
-            [sys.executable, "-P", "-m", "fleetcover.engine", "plan", *job],
+            [sys.executable, "-P", "-m", "fleetcover.engine", *job],
             stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
         ) as child:  # fmt: skip
             said = child.stderr.read() if child.stderr else ""

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("coasts", "grids", "meshes", "passes")
+NAMES = ("coasts", "peers", "speed", "grids", "meshes", "passes")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - {*NAMES, "pictures"}:

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..geometry import grow
+from ..geometry import grow_about
 from ..job import Member
 from ..model import Array, Geometry, Options
 from ..motion import clock_of
@@ -32,7 +32,7 @@ class Route(ABC):
     def __init__(self, member: Member, region: Geometry, router: Router, samples: Samples) -> None:
         self.member, self._router, self._samples = member, router, samples
         self._radius = member.vehicle.swath_m / 2
-        self._care = grow(region, self._radius / 2)
+        self._care = grow_about(region, 0.4 * self._radius)
         shapely.prepare(self._care)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..compiled import compiled
-from ..geometry import chords, edges_of, grow, ragged_range
+from ..geometry import chords, edges_of, grow_about, ragged_range
 from ..model import Array, Geometry
 
 SIDE = 6  # samples along a bucket's side
@@ -54,7 +54,7 @@ class Samples(NamedTuple):
 def scatter(area: Geometry, swath_m: float, fewest_buckets: int = FEWEST_BUCKETS) -> Samples:
     size = min(swath_m / 2, max(swath_m / 5, math.sqrt(area.area / fewest_buckets)))
     size = max(min(size, math.sqrt(area.area / 20)), math.sqrt(area.area / MOST_BUCKETS))
-    around = grow(area, 0.75 * size)
+    around = grow_about(area, 0.75 * size)
     x0, y0, _, y1 = around.bounds
     row, starts, ends = chords(edges_of(around), 0.0, np.arange(y0 + size / 2, y1, size))
     first, last = (np.ceil((x - x0) / size - 0.5).astype(np.int64) for x in (starts, ends))
@@ -64,7 +64,7 @@ def scatter(area: Geometry, swath_m: float, fewest_buckets: int = FEWEST_BUCKETS
     pattern = (np.mgrid[:SIDE, :SIDE].reshape(2, -1) + jitter) * size / SIDE
     samples = Samples(keys, np.zeros((len(keys), SIDE * SIDE), np.int16), pattern, x0, y0, size)
 
-    corners, inner = samples.corners(np.arange(len(keys))), grow(area, -0.75 * size)
+    corners, inner = samples.corners(np.arange(len(keys))), grow_about(area, -0.75 * size)
     shapely.prepare([area, inner])
     rim = np.flatnonzero(~shapely.contains_xy(inner, *(corners + size / 2).T))
     inside = shapely.contains_xy(area, corners[rim, :1] + pattern[0], corners[rim, 1:] + pattern[1])

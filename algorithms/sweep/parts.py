@@ -38,7 +38,7 @@ def split_into_parts(job: Job, area: Geometry, vehicle: Vehicle) -> list[Geometr
 
 def _best_cut(piece: Geometry, per_width: float) -> Array:
     """The straight cut after which the two sides are cheapest to sweep."""
-    edges = edges_of(shapely.segmentize(piece, piece.length / 200))
+    edges = edges_of(shapely.segmentize(_plain(piece), piece.length / 200))
     widths = per_width * widths_across(edges[:, 2:] - edges[:, :2])
     middles = (edges[:, :2] + edges[:, 2:]) / 2
     options = []
@@ -56,7 +56,12 @@ def _best_cut(piece: Geometry, per_width: float) -> Array:
         costs += 1e-3 * cut_m
         options.append((costs.min(), angle, offsets[costs.argmin()]))
     _, angle, offset = min(options)
-    return lines_at(edges, angle, np.array([offset]))
+    return lines_at(edges_of(piece), angle, np.array([offset]))
+
+
+def _plain(piece: Geometry) -> Geometry:
+    """Without details that are too fine to sway a cut."""
+    return piece.simplify(np.sqrt(piece.area) / 500)
 
 
 def _merge(faces: Array, per_width: float, vehicle: Vehicle) -> Array:
