@@ -3,7 +3,7 @@ BIN := .venv/bin
 QGIS_BIN := build/qgis-venv/bin
 # The root is the package, so this link is what Python, mypy and QGIS find as "fleetcover".
 LINK := build/plugins/fleetcover
-COMPILED := $(shell grep -rlE '^@(compiled|lean)' algorithms)
+COMPILED := $(shell grep -rlE --include='*.py' '^@(compiled|lean)' algorithms)
 
 .PHONY: demo setup test lint test-engine test-qgis zip translation bench
 

@@ -60,3 +60,10 @@ def test_the_share_column_overrides_capability():
         field(1200, 800), [quad("a", share=1.0, speed_mps=20.0), quad("b", share=3.0)]
     )
     assert solution.regions["b"].area / (1200 * 800) == pytest.approx(0.75, abs=0.01)
+
+
+def test_the_way_home_covers_ground_too():
+    """Eight plain lanes would end 280 m from home, which is a twelfth of the route."""
+    solution = solved(field(400, 320, launch=(20, 20)), [quad()], coverage_pct=98, effort="normal")
+    assert judge.coverage_pct(solution) >= 98
+    assert sum(line.length for line in judge.lines(solution)[1]) < 1.04 * 400 * 320 / 40
