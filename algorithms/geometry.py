@@ -28,8 +28,8 @@ def grow(shape: Geometry, distance_m: float) -> Geometry:
 
 
 def grow_about(shape: Geometry, distance_m: float) -> Geometry:
-    """By one to one and a half times the distance. A wide buffer of a fine shore is very slow."""
-    return grow(shape.simplify(abs(distance_m) / 4), 1.25 * distance_m)
+    """By the distance, or up to 60 % more. A true wide buffer of a fine shore is very slow."""
+    return mended(shape.simplify(abs(distance_m) / 4).buffer(1.35 * distance_m, quad_segs=4))
 
 
 def mended(shape: Geometry) -> Geometry:

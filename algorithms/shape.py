@@ -62,7 +62,10 @@ def _transit(points: Array, vehicle: Vehicle) -> list[Array]:
                 continue
             corner, inner = (1, 2) if end == 0 else (len(points) - 2, len(points) - 3)
             step = points[inner] - points[corner]
-            if (length := np.linalg.norm(step)) > max(2 * CLIMB_LEG_M, vehicle.radius_m):
+            is_level = abs(step[2]) < 1e-6  # a slope would take longer in two parts than in one
+            if is_level and (length := np.linalg.norm(step)) > max(
+                2 * CLIMB_LEG_M, vehicle.radius_m
+            ):
                 inner = max(corner, inner)
                 points = np.insert(points, inner, points[corner] + step * CLIMB_LEG_M / length, 0)
             cuts.append(inner)

@@ -71,6 +71,7 @@ class Fleet:
             try:
                 if text := job(name):
                     self.results[name] = Result(True, text)
+                    self.progress(name, 1.0, text)
                 else:
                     del self.results[name]
             except TransferError as error:

@@ -5,7 +5,10 @@ import pytest
 # QGIS has a Python of its own, which lacks the engine's libraries, and the other way round.
 if find_spec("pytest_qgis") is None:
     from hypothesis import HealthCheck, settings
+    from hypothesis.internal.conjecture import providers
 
+    # Hypothesis mixes in constants from the modules loaded so far, which differ from run to run.
+    providers._get_local_constants = lambda: providers._local_constants
     settings.register_profile(
         "seeded", derandomize=True, deadline=None, max_examples=30, database=None,
         suppress_health_check=list(HealthCheck),

@@ -145,7 +145,9 @@ def test_only_the_planned_way_out_of_a_new_zone_is_no_fault(tmp_path, fleet):
 
 
 def test_an_obstacle_that_runs_into_a_vehicle_is_a_fault(tmp_path):
-    pad = read_plan(saved("quads")).report["vehicles"][0]["pad"]
+    stored = read_plan(saved("quads"))
+    first = min(stored.solution.legs, key=lambda leg: leg.start_s).vehicle
+    pad = next(each["pad"] for each in stored.report["vehicles"] if each["name"] == first)
     done = simulate(
         tmp_path, {"obstacles": [{"at": list(pad.values()), "radius_m": 3, "until_s": 1}]}
     )

@@ -60,6 +60,11 @@ def covered(path, ground, vehicle=None, swath_m=SWATH_M):
     return seen.intersection(ground).area / ground.area
 
 
+def heart_of(region):
+    """What no neighbour's swath can reach."""
+    return region.buffer(-SWATH_M / 2)
+
+
 def warnings_of(path):
     return " ".join(fleetcover.load(path).report["warnings"])
 
@@ -108,7 +113,7 @@ def test_reassigned_cells_are_flown_by_their_new_vehicle(chain, tmp_path):
     cells.loc[moved, "vehicle"] = (taker := {"a": "b", "b": "a"}[giver]).upper()
     out = step("route", edited(chain["partition"], tmp_path, cells=cells), tmp_path / "r.gpkg")
     ground = cells[moved].union_all().intersection(AREA)
-    assert covered(out, ground, taker) > 0.9
+    assert covered(out, heart_of(ground), taker) > 0.98
     assert not sensed(out, giver).intersects(ground.buffer(-1))
     assert covered(out, AREA - ZONE) > 0.994
 
@@ -136,7 +141,7 @@ def test_a_region_drawn_over_its_neighbour_takes_that_ground(chain, tmp_path):
     out = step(
         "route", chain["partition"], tmp_path / "r.gpkg", "--regions", tmp_path / "greek.shp"
     )
-    assert covered(out, CORNER, regions.vehicle[taker]) > 0.9
+    assert covered(out, heart_of(CORNER), regions.vehicle[taker]) > 0.98
     assert not sensed(out, regions.vehicle[1 - taker]).intersects(CORNER.buffer(-1))
     assert "regions overlap" in warnings_of(out)
 
@@ -165,7 +170,8 @@ def test_smoothing_as_published_passes_through_a_moved_corner(chain, tmp_path):
     row = routes[routes.sensing & (routes.count_coordinates() > 3)].index[0]
     points = shapely.get_coordinates(routes.geometry[row], include_z=True)
     region = layer(chain["route"], "regions").set_index("vehicle").geometry[routes.vehicle[row]]
-    points[1, :2] = shapely.shortest_line(region.buffer(-40), shapely.Point(points[1])).coords[0]
+    between_lanes = region.buffer(-40) - sensed(chain["route"]).buffer(5)
+    points[1, :2] = shapely.shortest_line(between_lanes, shapely.Point(points[1])).coords[0]
     routes.loc[row, "geometry"] = shapely.LineString(points)
     routes.to_file(tmp_path / "mine.gpkg")
     flags = "--routes", tmp_path / "mine.gpkg", "--as-published"
@@ -183,7 +189,7 @@ def test_a_new_fleet_shares_the_same_cells_by_capability(chain, tmp_path):
     sizes = layer(path, "regions").set_index("vehicle").area
     assert sizes["y"] / sizes.sum() == pytest.approx(0.75, abs=0.02)
     out = step("route", path, tmp_path / "r.gpkg")
-    assert covered(out, layer(out, "regions").geometry[1], "y", swath_m=40) > 0.98
+    assert covered(out, heart_of(layer(out, "regions").geometry[1]), "y", swath_m=40) > 0.98
 
 
 @pytest.mark.parametrize("fleet", ["quads", "wing"])
@@ -207,7 +213,7 @@ def test_a_plans_own_file_must_say_which_layer_was_edited(chain, tmp_path):
     path = edited(tmp_path / "plan.gpkg", tmp_path, regions=regions)
     assert "disagree" in refusal("route", path, tmp_path / "r.gpkg")
     out = step("route", path, tmp_path / "r.gpkg", "--regions", path)
-    assert covered(out, regions.geometry[0], "b") > 0.97
+    assert covered(out, heart_of(regions.geometry[0]), "b") > 0.98
 
 
 @pytest.mark.parametrize(
