@@ -113,16 +113,24 @@ class Fitter:
         self.price = _scaled(self.price, float(np.clip(ratio**2, 0.4, 2.5)))
 
     def _tighten(self, crew: "_Crew") -> bool:
-        allowed = int(self._allowed)
+        allowed, is_fine = int(self._allowed), False
         for attempt in range(12):
             reached = self._reach(crew, allowed)
             if attempt < 3:
                 self._use_up(crew, allowed)
             excess_m2 = self._uncovered_m2(crew.routes) - self._allowed_m2
-            if excess_m2 <= 0 or not reached or not self.samples.uncovered():
+            if excess_m2 <= 0 or not reached:
                 break
             extra = int(1.2 * excess_m2 / self.samples.each_m2) + 2**attempt
-            allowed = max(self.samples.uncovered() - extra, 0)
+            if extra > self.samples.uncovered():  # the gaps lie between the samples
+                if is_fine:
+                    break
+                is_fine, self.samples = True, scatter(self._job.coverable, self._swath_m, UNLIMITED)
+                for route in crew.routes:
+                    route.count_on(self.samples)
+                allowed = int(self._allowed_m2 / self.samples.each_m2 / 2)
+            else:
+                allowed = self.samples.uncovered() - extra
         return excess_m2 <= 0
 
     def _use_up(self, crew: "_Crew", allowed: int) -> None:

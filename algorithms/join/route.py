@@ -63,6 +63,14 @@ class Route(ABC):
     def _segments(self) -> tuple[Array, Array]:
         """The sensing steps as rows of x0, y0, x1, y1, and the track's row that each belongs to."""
 
+    @abstractmethod
+    def _stamp_all(self, change: int) -> None: ...
+
+    def count_on(self, samples: Samples) -> None:
+        """Go on with other samples, in which it is not counted yet."""
+        self._samples = samples
+        self._stamp_all(1)
+
     def curves(self, options: Options) -> list[Array]:
         """The runs after smoothing."""
         return self.runs

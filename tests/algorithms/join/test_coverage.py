@@ -31,3 +31,8 @@ def test_a_bend_never_bares_more_than_it_covers():
         route.bend_to_gaps(*samples.gaps(), price, -(10**9))
         assert samples.uncovered() <= before
     assert samples.uncovered() < 0.03 * samples.counts.size
+
+
+def test_gaps_between_the_samples_are_found_too():
+    solution = solved(random_site(30057), [quad(swath_m=20.0)], coverage_pct=99.93, clearance_m=0.0)
+    assert judge.coverage_pct(solution) >= 99.93
