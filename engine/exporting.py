@@ -10,9 +10,9 @@ from ..formats.stored_plan import FILE_NAME, StoredPlan, read_plan
 from ..formats.tracks import sortie_csv, sortie_gpx, sortie_kml
 from ..vehicle_link.qgc_plan import qgc_plan
 from ..vehicle_link.wpl import wpl
+from .cautions import flight_warnings
 from .clearing import clear_for_flight
 from .missions import MissionOptions
-from .report import flight_warnings
 
 MARK = ".fleetcover-export"  # tells which plan a folder of exports is from
 MISSION_WRITERS = {"plan": qgc_plan, "waypoints": wpl}

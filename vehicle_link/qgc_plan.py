@@ -100,7 +100,8 @@ def _mission(plan: Mapping[str, Any], source: str) -> Mission:
         for at in each["polygon"]
     ]
     for each in fence.get("circles", []):
-        command, circle = mav.CIRCLE_INSIDE + (not each["inclusion"]), each["circle"]
+        command = mav.CIRCLE_INSIDE if each["inclusion"] else mav.CIRCLE_OUTSIDE
+        circle = each["circle"]
         corners.append(_item(command, 0, circle["radius"], 0, 0, 0, *circle["center"][:2], 0))
     points = (plan.get("rallyPoints") or {}).get("points", [])
     rally = [_item(mav.RALLY_POINT, mav.FRAME_ABOVE_HOME, 0, 0, 0, 0, *at) for at in points]

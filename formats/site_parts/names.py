@@ -67,12 +67,12 @@ def _named_role(text: str, roles: Sequence[str]) -> str | None:
     return next((role for role in roles if says(text, WORDS[role])), None)
 
 
-def answering_to(wanted: str, features: Sequence[Feature], by_number: bool = True) -> list[Feature]:
+def answering_to(wanted: str, features: Sequence[Feature]) -> list[Feature]:
     """The features with this name or folder; or else this number; or else this in any column."""
     wanted = printable(wanted).casefold()
     for marks in (
         lambda feature: (feature.name, *map(printable, feature.folders)),
-        lambda feature: [str(feature.number)] * by_number,
+        lambda feature: [str(feature.number)],
         lambda feature: feature.fields.values(),
     ):
         if found := [each for each in features if wanted in map(str.casefold, marks(each))]:
