@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -44,4 +46,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):  # an old console must not fail on a name
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    # Loading the libraries makes millions of lasting objects, which the collector keeps searching.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="fleetcover")

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads `optimize` only when it is used
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..model import Array
@@ -97,7 +97,9 @@ class _Model:
         columns, factors = (np.concatenate(each) for each in zip(*parts, strict=True))
         self._rows.append((columns, factors, low, high))
 
-    def run(self, whole: bool, deadline: float, node_work: int) -> OptimizeResult | None:
+    def run(
+        self, whole: bool, deadline: float, node_work: int
+    ) -> "scipy.optimize.OptimizeResult | None":
         if (left_s := deadline - time.monotonic()) <= 0:
             return None
         columns, factors, lows, highs = zip(*self._rows, strict=True)
@@ -110,10 +112,10 @@ class _Model:
             if np.isfinite(left_s)
             else {"node_limit": max(node_work // self._size, 1)}
         )
-        return milp(
+        return scipy.optimize.milp(
             self._costs, integrality=self._whole * whole,
-            bounds=Bounds(0, np.where(self._whole, 1, np.inf)),
-            constraints=LinearConstraint(matrix, lows, highs),
+            bounds=scipy.optimize.Bounds(0, np.where(self._whole, 1, np.inf)),
+            constraints=scipy.optimize.LinearConstraint(matrix, lows, highs),
             options={"mip_rel_gap": OPTIMAL_GAP, **limit},
         )  # fmt: skip
 

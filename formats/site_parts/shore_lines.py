@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy  # which loads `cluster` only when it is used
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
@@ -135,7 +135,8 @@ def _abuts(pieces: Array, ends: Array) -> Array:
 def _bridges(places: Array, owners: Array, pieces: Array) -> tuple[list[Geometry], Array]:
     """Lines between the loose ends of pieces, nearest first; and which ends are still loose."""
     is_left, bridges = np.ones(len(places), bool), []
-    tree, chains, lengths = shapely.STRtree(pieces), DisjointSet(owners), shapely.length(pieces)
+    tree, lengths = shapely.STRtree(pieces), shapely.length(pieces)
+    chains = scipy.cluster.hierarchy.DisjointSet(owners)
     pairs = KDTree(places).query_pairs(WIDEST_GAP_M, output_type="ndarray")
     gaps_m = np.hypot(*(places[pairs[:, 0]] - places[pairs[:, 1]]).T)
     for at in np.lexsort((*pairs.T, gaps_m)):
