@@ -18,12 +18,13 @@ from ..job import Job
 from ..model import Array, Geometry
 from ..parallel import in_parallel, side_by_side
 from .route import Route
-from .samples import FEWEST_BUCKETS, Samples, scatter
+from .samples import FEWEST_BUCKETS, SIDE, Samples, scatter
 
 # At a price of 1 even a lane in open water only just pays. Prices are scaled about this base.
 BASE_PRICE, LOWEST_PRICE, HIGHEST_FIRST_PRICE = 0.8, 0.9, 12.0
 OVERDRAFT = 1.5  # gaps opened beyond this many times the allowance close only in zigzags
 ROOMY = 0.08  # with more of the area allowed to stay uncovered, trying every gap is too slow
+HIDDEN_PER_SWATH, MOST_HIDDEN = 1.7, 0.5  # samples for each swath of shore; of the allowance
 UNLIMITED = 1 << 40
 SAFETY_PCT = 0.01  # above the wanted coverage, for other people's rounding
 GOLDEN = 0.618034  # its multiples, less their whole part, never repeat and spread evenly
@@ -36,12 +37,17 @@ class Fitter:
         self._weights: dict[Route, float] = {}
         swaths = [member.vehicle.swath_m for member in job.members]
         self._swath_m = min(fmean(swaths), 2 * min(swaths))
-        self.samples = scatter(job.coverable, self._swath_m)
         target_m2 = job.site.target.area
         budget_m2 = max(100 - job.options.coverage_pct - SAFETY_PCT, 0) / 100 * target_m2
         left_m2 = budget_m2 - (job.site.left.area - job.coverable.area)
         # Where the wanted coverage is out of reach, it is asked of what can be reached.
         self._allowed_m2 = left_m2 if left_m2 > 0 else budget_m2 * job.coverable.area / target_m2
+        # Routes hide gaps between the samples, so a long shore and few gaps call for many.
+        hidden = HIDDEN_PER_SWATH * job.coverable.length / self._swath_m
+        count = job.coverable.area * hidden / max(MOST_HIDDEN * self._allowed_m2, 1.0)
+        self.samples = scatter(
+            job.coverable, self._swath_m, max(int(count) // SIDE**2, FEWEST_BUCKETS)
+        )
         self._allowed = self._allowed_m2 / self.samples.each_m2
         # A first guess. Gaps lie along the boundary, in a strip whose width falls with the price.
         strip = self._allowed_m2 / job.coverable.length / fmean(swaths)
@@ -55,8 +61,6 @@ class Fitter:
 
     @cached_property
     def _rough_samples(self) -> Samples:
-        if len(self.samples.keys) > 2 * FEWEST_BUCKETS:  # as rough as the swath allows already
-            return self.samples
         return scatter(self._job.coverable, self._swath_m, FEWEST_BUCKETS // 4)
 
     def gaps_m2(self, regions: Sequence[Geometry]) -> Array:
@@ -128,7 +132,7 @@ class Fitter:
                 is_fine, self.samples = True, scatter(self._job.coverable, self._swath_m, UNLIMITED)
                 for route in crew.routes:
                     route.count_on(self.samples)
-                allowed = int(self._allowed_m2 / self.samples.each_m2 / 2)
+                allowed = int(0.75 * self._allowed_m2 / self.samples.each_m2)
             else:
                 allowed = self.samples.uncovered() - extra
         return excess_m2 <= 0

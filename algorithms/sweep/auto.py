@@ -32,14 +32,17 @@ FEWEST_ROUNDS = 2
 def allocate(job: Job, fitter: Fitter, progress: Progress) -> Allocation:
     progress(0.0, "Choosing sweep directions")
     sweep, effort = Sweep(job, fitter), EFFORTS[job.options.effort]
-    affordable = int(effort.strokes / (sweep.strokes + ROUTE_WORK * len(job.members)))
+    work = sweep.strokes + ROUTE_WORK * len(job.members)
+    affordable = int(effort.strokes / work)
     progress(0.1, "Sharing the area and laying routes")
     starts = max(min(effort.starts, affordable), 1) if len(job.members) > 1 else 1
     trials = _unless_late(job, [partial(sweep.start, step) for step in range(starts)], 1)
     best = min(trials, key=lambda trial: trial.finish_s)
     if len(job.members) > 1 and sweep.shares is None:
         last = min(trials, key=lambda trial: trial.fair_finish_s)
-        rounds = min(effort.rounds, max(affordable, FEWEST_ROUNDS))
+        rounds = min(
+            effort.rounds, max(int(3 * effort.strokes / work), FEWEST_ROUNDS)
+        )  # these gain most
         for step in range(rounds):
             if job.out_of_time or last.finish_s < BALANCED * last.fair_finish_s:
                 break
