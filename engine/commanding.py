@@ -189,6 +189,8 @@ def resume(fleet: Fleet) -> None:
             return "not armed and in Hold, so left as it is."
         own = [mission for (each, _), mission in fleet.missions.items() if each == name]
         commands.refuse_unless_holding(remote, own)
+        if name in fleet.under_way and _is_at_start(remote):
+            fleet.refuse_if_astray(name, remote)
         remotes[name] = remote
         return None
 

@@ -21,7 +21,7 @@ from .options import Option, flag, is_layer
 from .parameters import arguments_for, toolbox_options
 from .stored_files import PLAN_FILE, file_of, is_stored_plan, plan_file_in
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 SHAPE_SUFFIXES = (".kml", ".kmz", ".gpkg", ".zip", ".geojson", ".json", ".shp", *TABLE_SUFFIXES)
 
 

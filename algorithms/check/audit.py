@@ -30,6 +30,10 @@ class Audit:
 
 
 def audit(solution: Solution) -> Audit:
+    for leg in solution.legs:  # no comparison with NaN holds, so it would break no rule
+        if not np.isfinite([*leg.points.ravel(), leg.start_s, leg.end_s, leg.altitude_m]).all():
+            fault = f"'{leg.vehicle}', sortie {leg.sortie}, lacks a place, a height or a time"
+            return Audit((fault,), 0.0, solution.site.left, 0.0, None, None, {})
     fleet = {vehicle.name: vehicle for vehicle in solution.fleet}
     zones_for = {
         flies: _Zones(solution.site.no_fly_for(vehicle), solution.options.clearance_m)

@@ -72,6 +72,11 @@ def broken_heights(solution: Solution, vehicle: Vehicle, legs: Sequence[Leg]) ->
     if is_flat:
         if (np.abs(above_m[sensing] - vehicle.altitude_m) > slack_m).any():
             yield "counts on sensing away from its survey altitude"
+        # A replan may find a vehicle below its pad, on a slope that no model shows.
+        is_down, floor_m = above_m < slack_m, min(above_m[0], 0) - slack_m
+        is_dragged = is_down[:-1] & is_down[1:] & (np.diff(profile.along_m) > slack_m)
+        if vehicle.flies and (above_m.min() < floor_m or (is_dragged.any() and not above_m[0])):
+            yield "flies on or under the ground"
     elif np.isnan(above_m).any():
         yield "flies over ground of unknown height"
     else:

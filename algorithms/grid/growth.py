@@ -43,7 +43,6 @@ def partition(
 
 def grow_regions(
     free: Array, starts: Array, shares: Array, improved: bool, help_out: bool,
-    weights: Weights = PUBLISHED,
 ) -> list[Array]:  # fmt: skip
     """With `help_out`, an agent that has finished its part also joins others in theirs."""
     part, parts = ndimage.label(np.pad(free, 1))
@@ -53,7 +52,7 @@ def grow_regions(
     open_parts[part.ravel()[homes]] = help_out
     regions = np.zeros((len(homes), part.size), bool)
     regions[np.arange(len(homes)), homes] = True
-    world = World(part.ravel(), width, open_parts, shares, improved, weights)
+    world = World(part.ravel(), width, open_parts, shares, improved, PUBLISHED)
     for round_ in range(1 + REDUCTION_ROUNDS * improved):
         if round_ and not _drop_shared(regions, homes, width):
             break

@@ -132,7 +132,8 @@ class Fitter:
                 is_fine, self.samples = True, scatter(self._job.coverable, self._swath_m, UNLIMITED)
                 for route in crew.routes:
                     route.count_on(self.samples)
-                allowed = int(0.75 * self._allowed_m2 / self.samples.each_m2)
+                self._allowed = 0.75 * self._allowed_m2 / self.samples.each_m2
+                allowed = int(self._allowed)
             else:
                 allowed = self.samples.uncovered() - extra
         return excess_m2 <= 0

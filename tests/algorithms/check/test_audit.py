@@ -62,6 +62,12 @@ BROKEN = {
     "does not start and end": plan(sortie()[:-1]),
     "above the ceiling": plan(ceiling_m=49.0),
     "away from its survey altitude": plan(sortie(height=55.0)),
+    "on or under the ground": plan(
+        changed(2, points=np.array([(500.0, 0, 50), (500, 0, 0), (0, 0, 0), (0, 0, 50)]))
+    ),
+    "under the ground": plan(changed(2, points=np.array([(500.0, 0, 50), (9, 0, -1), (0, 0, 50)]))),
+    "lacks a place": plan(changed(2, points=np.array([(500.0, 0, 50), (0, 0, np.nan)]))),
+    "or a time": plan(changed(3, end_s=np.nan)),
     "leaves the area": plan(sortie(y=-21), stay_inside=True),
     "turns tighter": plan(fleet=[quad(turn_radius_m=20.0)]),
     "come within 9.0 m": plan(sortie() + sortie("b", y=9), PAIR),
