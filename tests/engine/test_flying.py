@@ -4,14 +4,16 @@ import json
 import time
 from contextlib import closing, contextmanager
 from functools import partial
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import shapely
 from typer.testing import CliRunner
 
 import fleetcover
 from fleetcover.algorithms.simulation.body import Body
-from fleetcover.engine import monitoring, simulating
+from fleetcover.engine import commanding, monitoring, simulating
 from fleetcover.engine.cli import app
 from fleetcover.formats.stored_plan import read_plan
 from fleetcover.vehicle_link import simulated, telemetry
@@ -105,6 +107,30 @@ def test_plan_upload_start_monitor_lose_one_replan_and_upload_again(field, tmp_p
         assert not site.no_fly.intersects(shapely.LineString(places))
         seen += [shapely.Point(at[:2]).buffer(30) for at in places if abs(at[2] - 45) < 0.1]
     assert shapely.union_all(seen).intersection(site.target).area >= 0.99 * site.target.area
+
+
+def test_a_vehicle_that_drifted_behind_a_zone_is_not_resumed(field, tmp_path, monkeypatch):
+    first, second = copied("quads", tmp_path), tmp_path / "again"
+    with field.serving(first):
+        field.run("upload", first)
+        field.run("start", first, "--yes")
+        field.watch(first, 15)
+        field.run("hold", first, "--yes")
+        field.watch(first, 5)
+        run("replan", first, "--lost=b", "--effort=quick", "--out", second)
+        stored = read_plan(second)
+        start = np.array(stored.solution.site.starts["a"].place[:2])
+        middle = np.array(stored.solution.site.zones.centroid.coords[0])
+        longitude, latitude = stored.projection.degrees(np.array([2 * middle - start]))[0]
+        drifted = SimpleNamespace(longitude=longitude, latitude=latitude)
+        looks = [commanding.place_of]  # it drifts while its mission is sent
+        monkeypatch.setattr(
+            commanding, "place_of", lambda remote: looks.pop()(remote) if looks else drifted
+        )
+        for command in ("upload", "resume"):
+            done = field.run(command, second, "--yes", only="a")
+            assert "crosses a zone" in " ".join(done.output.split()), done.output
+        assert field.watch(second, only="a")["vehicles"][0]["mode"] == "Hold"
 
 
 def test_nothing_is_commanded_without_a_yes_or_the_right_mission(field, tmp_path):
