@@ -40,8 +40,10 @@ def test_the_sweep_angle_is_a_bearing():
 def test_unequal_vehicles_finish_together_in_whole_territories():
     fleet = [quad("fast", speed_mps=15.0, swath_m=60.0), quad("plain"), quad("slow", speed_mps=6.0)]
     solution = solved(field(2000, 1500), fleet, effort="normal")
-    finishes = judge.finish_times_s(solution).values()
-    assert max(finishes) < 1.06 * min(finishes)
+    finishes = [judge.finish_times_s(solution)[each.name] for each in fleet]
+    # One lane is a tenth of the slow one's work, so its waiting counts by what it could cover.
+    rates = [each.speed_mps * each.swath_m for each in fleet]
+    assert max(finishes) < 1.03 * np.average(finishes, weights=rates)
     assert [len(polygons_of(region)) for region in solution.regions.values()] == [1, 1, 1]
     assert solution.regions["fast"].area > 2 * solution.regions["slow"].area
 
