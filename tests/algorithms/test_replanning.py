@@ -72,17 +72,29 @@ def test_a_replan_can_be_replanned_and_takes_new_vehicles():
     assert together_pct((plan, 400), (second, 200), (third, math.inf)) > 99.2
 
 
-@pytest.mark.parametrize("at_s", [100, 400, 540, 620])
-def test_a_battery_that_is_partly_spent_is_not_taken_for_full(at_s):
+@pytest.fixture(scope="module")
+def with_battery_changes():
     plan = solved(field(1000, 800), [quad(endurance_min=10.0, turnaround_min=4.0)])
-    landing_s, again = plan.sorties()["a", 1][-1].end_s, replanned(plan, at_s)
+    return plan, plan.sorties()["a", 1][-1].end_s
+
+
+@pytest.mark.parametrize("flown", [0.2, 0.7, 0.9])
+def test_a_battery_that_is_partly_spent_is_not_taken_for_full(with_battery_changes, flown):
+    plan, landing_s = with_battery_changes
+    at_s = flown * landing_s
+    again = replanned(plan, at_s)
     first = again.sorties()["a", 1]
-    if at_s < landing_s:
-        assert first[0].points[0, 2] > 0
-        assert at_s + first[-1].end_s <= 600 + 0.1
-    else:
-        assert first[0].start_s == pytest.approx(landing_s + 240 - at_s, abs=1)
+    assert first[0].points[0, 2] > 0
+    assert at_s + first[-1].end_s <= 600 + 0.1
     assert together_pct((plan, at_s), (again, math.inf)) > 99.2
+
+
+@pytest.mark.parametrize("landed_s", [20, 100])
+def test_a_vehicle_on_the_ground_finishes_its_turnaround(with_battery_changes, landed_s):
+    plan, landing_s = with_battery_changes
+    again = replanned(plan, landing_s + landed_s)
+    assert again.sorties()["a", 1][0].start_s == pytest.approx(240 - landed_s, abs=1)
+    assert together_pct((plan, landing_s + landed_s), (again, math.inf)) > 99.2
 
 
 def test_a_vehicle_in_a_new_zone_leaves_by_the_shortest_way():
