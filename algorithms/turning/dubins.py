@@ -60,17 +60,6 @@ def shortest_m(a: Pose, b: Pose, radius: float) -> float:
     return least
 
 
-@compiled
-def word_lengths(starts: Array, ends: Array, radius: float) -> Array:
-    """For rows of poses, the length of each of the six words."""
-    lengths = np.empty((len(starts), len(WORDS)))
-    for row in range(len(starts)):
-        for word in range(len(WORDS)):
-            pieces = word_pieces(pose_at(starts, row), pose_at(ends, row), radius, word)
-            lengths[row, word] = sum(pieces)
-    return lengths
-
-
 @lean
 def pose_at(rows: Array, row: int) -> Pose:
     return rows[row, 0], rows[row, 1], rows[row, 2]

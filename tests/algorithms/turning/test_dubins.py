@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetcover.algorithms.space.router import Router
-from fleetcover.algorithms.turning.dubins import WORDS, drawn, shortest_m, word_lengths
+from fleetcover.algorithms.turning.dubins import WORDS, drawn, shortest_m, word_pieces
 from fleetcover.algorithms.turning.steering import steer
 
 import judge
@@ -36,9 +36,14 @@ def left_first(start, end, radius):
     return radius * np.nan_to_num([lsl, lsr, lrl], nan=np.inf)
 
 
+def word_lengths(start, end, radius):
+    return [sum(word_pieces(tuple(start), tuple(end), radius, word)) for word in range(6)]
+
+
 def test_all_six_words_match_the_textbook():
     starts, ends = np.random.default_rng(0).uniform(-40, 40, (2, 2000, 3))
-    found, mirror = word_lengths(starts, ends, 10.0), np.array([1, -1, -1])
+    found = np.array([word_lengths(*pair, 10.0) for pair in zip(starts, ends, strict=True)])
+    mirror = np.array([1, -1, -1])
     left = [WORDS.index(word) for word in ((1, 0, 1), (1, 0, -1), (1, -1, 1))]
     right = [WORDS.index(word) for word in ((-1, 0, -1), (-1, 0, 1), (-1, 1, -1))]
     for row, start, end in zip(found, starts, ends, strict=True):
@@ -63,7 +68,7 @@ def test_straight_ahead_and_along_one_circle_need_no_loop(heading, angle):
 def test_a_drawn_path_is_as_long_as_its_word_in_small_steps(seed):
     poses = np.random.default_rng(seed).uniform(-40, 40, (2, 3))
     line = drawn(OPEN.walls, poses, 10.0)[:, :2]
-    wanted = word_lengths(poses[:1], poses[1:], 10.0).min()
+    wanted = min(word_lengths(*poses, 10.0))
     assert shapely.LineString(line).length == pytest.approx(wanted, rel=0.003)
     judge.assert_drivable(line, 10)
 
