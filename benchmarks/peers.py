@@ -5,6 +5,7 @@ PEERS names a folder with peers.csv, sites/ and fleets/, as docs/benchmarks.md d
 
 import csv
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,7 @@ from fleetcover.algorithms.motion import clock_of
 from fleetcover.engine.planning import make_plan
 
 HIGHEST_COVERAGE_PCT = 99.9
+ONE_OF_A_FLEET = re.compile(r"used 1 of \d+ vehicles")  # beating that with a fleet says nothing
 HEADER = ("Planner", "Runs", "Safe", "Covered", "Ours ÷ theirs", "Worst", "Limit ÷ theirs")
 
 
@@ -36,7 +38,8 @@ def flying_s(site: Path, fleet: Path, coverage_pct: float) -> tuple[float, float
 def _rows(folder: Path, losses: list[tuple[str, ...]]) -> Iterator[tuple[object, ...]]:
     runs = defaultdict(list)
     for row in csv.DictReader((folder / "peers.csv").read_text(encoding="utf-8").splitlines()):
-        runs[row["peer"]].append(row)
+        if not ONE_OF_A_FLEET.search(row.get("note") or ""):
+            runs[row["peer"]].append(row)
     for peer, rows in runs.items():
         safe = [row for row in rows if row["coverage_pct"] and not float(row["no_fly_m"])]
         ratios = []
